@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_block.h>
+#include <gnuradio/wnc/reporting_block.h>
+
+// Emulated air. No tag crosses it, so a receiver has only its samples.
+namespace gr::wnc {
+
+/// One radio path. See core::Link.
+class air_link : virtual public gr::block
+{
+public:
+    static std::shared_ptr<air_link> make(double gain_db, double phase_deg,
+                                          const std::vector<gr_complex>& taps, double delay,
+                                          double cfo_hz, double drift_deg, double clock_ppm,
+                                          double samp_rate, uint64_t seed);
+    virtual void set_gain_db(double gain_db) = 0;
+    virtual void set_phase_deg(double phase_deg) = 0;
+    virtual void set_cfo_hz(double cfo_hz) = 0;
+    virtual void set_drift_deg(double drift_deg) = 0;
+};
+
+/// Sums the links that reach one antenna. See core::FrontEnd.
+class air_front_end : virtual public gr::sync_block
+{
+public:
+    static std::shared_ptr<air_front_end> make(double snr_db, gr_complex dc, float clip,
+                                               uint64_t seed);
+    virtual void set_snr_db(double snr_db) = 0;
+    virtual void set_dc(gr_complex dc) = 0;
+    virtual void set_clip(float clip) = 0;
+};
+
+/*!
+ * Delays the relay's feedback by whole rounds and loses some of it.
+ *
+ * Its clock is the relay's output. It sends one PDU per round, empty if nothing arrives, so
+ * sources in lockstep get the same feedback on the same round however threads are scheduled.
+ */
+class feedback_channel : virtual public reporting_block
+{
+public:
+    /// The relay's clock is `clock_ppm` faster than the sources'.
+    static std::shared_ptr<feedback_channel> make(int symbols, int delay, double loss,
+                                                  double clock_ppm, uint64_t seed);
+    virtual void set_loss(double loss) = 0;
+};
+
+} // namespace gr::wnc

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/reporting_block.h>
+
+// What each node of the butterfly does between the modem and its user.
+namespace gr::wnc {
+
+/// PDUs and feedback to a source's rounds, for an ofdm_framer.
+class source_encoder : virtual public reporting_block
+{
+public:
+    /*!
+     * \param rounds Data rounds after which it ends, or 0 to run for ever.
+     * \param idle_fill If false, a round waits until packets fill it or `finish` is called.
+     * \param lockstep If true, a round waits for its message from a feedback_channel.
+     */
+    static std::shared_ptr<source_encoder> make(const std::string& role, int nb, int ns,
+                                                int symbols, bool prerotation, int64_t rounds,
+                                                bool idle_fill, bool lockstep);
+
+    /// Queues a packet, like a PDU on `in`. False if it is too long or the queue is full.
+    virtual bool send(const std::string& packet) = 0;
+
+    /// No more packets will come, so no round need wait for them.
+    virtual void finish() = 0;
+
+    /// Changes the mode at the next round. With a `partner`, both change on the same round.
+    virtual void set_mode(int nb, int ns, const std::shared_ptr<source_encoder>& partner) = 0;
+    virtual void set_prerotation(bool prerotation) = 0;
+};
+
+/// Collisions from an ofdm_receiver to broadcasts, one slot later, for an ofdm_framer.
+class relay_decoder : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<relay_decoder> make(double balance_db);
+    virtual void set_balance_db(double balance_db) = 0;
+};
+
+/// Bursts from an ofdm_receiver to the PDUs of source `role`.
+class destination_decoder : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<destination_decoder> make(const std::string& role, int memory);
+};
+
+} // namespace gr::wnc

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/modulation/demapper.h>
+
+namespace gr::wnc::core {
+
+/// A frame as a decoder sees it, with channels that are either known or estimated.
+class Reception
+{
+public:
+    virtual ~Reception() = default;
+
+    virtual Observation observation() const = 0;
+
+    /// Improves the channels from the payload itself. False if they stay as they are.
+    virtual bool refine(const Demapper& demapper, KnownBits known) = 0;
+};
+
+class KnownChannels final : public Reception
+{
+public:
+    explicit KnownChannels(const Observation& seen) : d_seen(seen) {}
+    Observation observation() const override { return d_seen; }
+    bool refine(const Demapper& /*demapper*/, KnownBits /*known*/) override { return false; }
+
+private:
+    Observation d_seen;
+};
+
+} // namespace gr::wnc::core

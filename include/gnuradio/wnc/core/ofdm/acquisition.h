@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/burst.h>
+#include <gnuradio/wnc/core/ofdm/fft.h>
+#include <gnuradio/wnc/core/ofdm/lane_tracker.h>
+#include <gnuradio/wnc/core/ofdm/sync_detector.h>
+
+namespace gr::wnc::core {
+
+/// Takes a burst's symbols from samples to carriers.
+class Demodulator
+{
+public:
+    /// The FFT window starts in the middle of the prefix, to allow for early and late paths alike.
+    static constexpr int window_offset = prefix_size / 2;
+
+    /// The time after a row's last sample, from the burst's start.
+    static constexpr int row_end(int row)
+    {
+        return (sync_symbols + row) * symbol_size + window_offset + fft_size;
+    }
+
+    void tune(double carrier_offset, Complex dc, float gain);
+
+    /// `burst` points at the burst's first sample.
+    Row row(const Complex* burst, int row) { return window(burst + row_end(row) - fft_size, row); }
+
+    /// `samples` points at the row's FFT window.
+    Row window(const Complex* samples, int row);
+
+private:
+    Fft d_fft{ Fft::Direction::forward };
+    std::array<Complex, fft_size> d_ramp{};
+    double d_carrier_offset = 0;
+    Complex d_dc;
+    float d_gain = 1;
+};
+
+/// Turns a sync candidate into timing, carrier offset, DC and headers, or rejects it.
+class Acquisition
+{
+public:
+    /// How far before a candidate, and past its preamble, `acquire` may read.
+    static constexpr int margin = 48;
+
+    struct Result {
+        Arrival arrival;
+        Preamble rows;
+        Complex dc;
+        float gain;
+    };
+
+    /// `samples` points at the candidate's start.
+    std::optional<Result> acquire(const Complex* samples, SyncCandidate candidate);
+
+    /// Preambles that looked right but whose header could not be read.
+    int64_t unreadable_headers() const { return d_unreadable; }
+
+private:
+    std::optional<int> training_delay(const Complex* burst);
+    double training_offset(const Complex* burst);
+    void read_headers(Result& result);
+
+    Demodulator d_demodulator;
+    HeaderCodec d_codec;
+    std::array<LaneTracker, lane_count> d_lanes;
+    int64_t d_unreadable = 0;
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/header.h>
+#include <gnuradio/wnc/core/ofdm/layout.h>
+
+namespace gr::wnc::core {
+
+/// What a source does to a burst so that it meets the other one aligned.
+struct Precoding {
+    Row weights = unit_row();
+    float frequency = 0; ///< Radians per sample.
+};
+
+/// A burst to send.
+struct Frame {
+    Header header;
+    Precoding precoding;
+    Samples payload; ///< header.symbols rows of 48.
+};
+
+/// What the receiver learns from a preamble.
+struct Arrival {
+    std::array<std::optional<Header>, lane_count> headers; ///< At least one.
+    int64_t start = 0;         ///< The index of the burst's first sample.
+    double carrier_offset = 0; ///< Radians per sample.
+
+    /// The header of the first lane that has one.
+    Header header() const { return headers[0].value_or(headers[1].value_or(Header())); }
+
+    /// The longer of the two payloads.
+    int symbols() const
+    {
+        return std::max(headers[0] ? headers[0]->symbols : 0, headers[1] ? headers[1]->symbols : 0);
+    }
+};
+
+/// A received burst: its carriers after the FFT, scaled to about unit power.
+struct Burst {
+    Arrival arrival;
+    std::vector<Row> rows; ///< The preamble's, then the payload's.
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/layout.h>
+
+struct fftwf_plan_s;
+
+namespace gr::wnc::core {
+
+/// One OFDM symbol's FFT, unscaled.
+class Fft
+{
+public:
+    enum class Direction : uint8_t { forward, inverse };
+
+    explicit Fft(Direction direction);
+    ~Fft();
+    Fft(const Fft&) = delete;
+    Fft& operator=(const Fft&) = delete;
+
+    /// Transforms `in`, which it leaves as it is, into `out`.
+    void run();
+
+    alignas(64) std::array<Complex, fft_size> in{};
+    alignas(64) std::array<Complex, fft_size> out{};
+
+private:
+    fftwf_plan_s* d_plan;
+};
+
+/// out[n] = exp(j step n).
+void fill_ramp(double step, Complex* out, size_t count);
+
+} // namespace gr::wnc::core

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/burst.h>
+#include <gnuradio/wnc/core/ofdm/fft.h>
+#include <gnuradio/wnc/core/ofdm/known_cells.h>
+
+namespace gr::wnc::core {
+
+/// Turns a header and rows of payload into samples, one OFDM symbol at a time.
+class Framer
+{
+public:
+    /// Starts a burst, in place of any under way.
+    void start(const Header& header, const Precoding& precoding);
+
+    bool busy() const { return d_next < d_length; }
+
+    /// Writes the burst's next 80 samples. The 48 symbols of `data` are read only in the payload.
+    void next(const Complex* data, Complex* samples);
+
+    /// Samples that were pulled back to full scale, or zeroed for not being finite.
+    int64_t limited_samples() const { return d_limited; }
+
+private:
+    Row cells(const Complex* data) const;
+
+    HeaderCodec d_codec;
+    Fft d_fft{ Fft::Direction::inverse };
+    std::array<Row, lane_count> d_sync{ sync_row(0), sync_row(1) };
+    Preamble d_preamble{};
+    Row d_weights{};
+    std::array<Complex, symbol_size> d_ramp{};
+    float d_frequency = 0;
+    int d_lane = 0;
+    int d_next = 0;
+    int d_length = 0;
+    int64_t d_limited = 0;
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/known_cells.h>
+
+namespace gr::wnc::core {
+
+/// Residual energy and its degrees of freedom. Their ratio is a noise variance.
+struct Scatter {
+    float energy = 0;
+    int freedom = 0;
+};
+
+/// The noise variance from both lanes, never less than single precision can show.
+float pooled_noise(Scatter first, Scatter second);
+
+/*!
+ * One transmitter's channel through a burst:
+ *
+ *     H(row, k) = response(k) exp(j (phase(row) + skew k (row - reference_row)))
+ *
+ * The phase is a line, for the carrier offset, plus whatever random walk the pilots prove. The
+ * skew is the sample-clock offset, and stays zero unless it too is proven. So a steady channel
+ * pays for few parameters, and a restless one is still followed.
+ */
+class LaneTracker
+{
+public:
+    /// Fits the preamble: its training, and its header too if `sent` gives the lane's cells.
+    Scatter start(int lane, const Row* rows, const Preamble* sent);
+
+    /// Smooths the response.
+    void smooth(float noise);
+
+    /// Follows the pilots through `row_count` rows, preamble included.
+    void track(const Row* rows, int row_count, float noise);
+
+    /// Fits everything again, with the payload's Demapper::channel_errors against `channel`.
+    void refine(const Complex* channel, const Complex* errors, float noise);
+
+    /// Writes H for the first `columns` columns of a row.
+    void render(int row, int columns, Complex* out) const;
+
+    /// The response before smoothing: noisy, but unbiased on every carrier.
+    const Row& raw_response() const { return d_raw; }
+    float raw_variance(float noise) const { return noise * d_mean_inverse_weight; }
+
+    /// Mean received energy per data carrier.
+    float power() const;
+
+    /// Radians per sample.
+    float carrier_offset() const { return d_rate / symbol_size; }
+
+private:
+    /// conj(x) y for a cell that carried x, and its weight |x|^2.
+    struct Cell {
+        Complex matched;
+        float weight;
+        uint16_t row;
+        uint16_t column;
+    };
+
+    void add(int row, int column, Complex sent, Complex received);
+    void update_rotations();
+    Complex rotation(const Cell& cell) const;
+    void average();
+    /// One Gauss-Newton step over the first rows. Returns the most that it moved a phase.
+    double fit_phase(int row_count, float noise);
+    void add_walk();
+
+    int d_lane = 0;
+    std::vector<Cell> d_cells; ///< The known cells by row, then any payload cells.
+    size_t d_known_cells = 0;
+    Row d_raw{};
+    Row d_response{};
+    float d_mean_inverse_weight = 1;
+
+    float d_phase = 0;              ///< At the reference row.
+    float d_rate = 0;               ///< Per row.
+    float d_skew = 0;               ///< Per row and carrier.
+    std::vector<float> d_residuals; ///< Per row, what the line leaves of the phase.
+    std::vector<float> d_precisions;
+    Samples d_rotations;        ///< Per row.
+    std::vector<Row> d_skewing; ///< Per cell, while there is a skew.
+};
+
+} // namespace gr::wnc::core

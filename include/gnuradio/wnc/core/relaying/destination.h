@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/channel_estimator.h>
+#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/packets.h>
+
+namespace gr::wnc::core {
+
+/// A destination: it keeps what it overhears until the relay's broadcast for that round comes.
+class Destination
+{
+public:
+    /// It holds the overheard bursts of at most `memory` rounds.
+    Destination(Role flow, int memory);
+
+    /// The packets that this burst completes.
+    std::vector<Packet> receive(Burst burst);
+
+    /// The payload of the latest broadcast, or of the burst paired with it, equalised.
+    Samples broadcast_constellation() const { return d_broadcast.equalised(); }
+    Samples overheard_constellation() const { return d_side.equalised(); }
+
+    Stats stats() const;
+
+private:
+    int side_lane() const { return index(other(d_flow)); }
+    void remember(Burst burst);
+    bool recall(const Header& broadcast);
+    void forget(size_t count);
+
+    Role d_flow;
+    size_t d_memory;
+    std::deque<Burst> d_overheard;
+    ChannelEstimator d_broadcast;
+    ChannelEstimator d_side;
+    ButterflyCache d_butterfly;
+    Reassembler d_packets;
+
+    RunningMean d_snr_broadcast;
+    RunningMean d_snr_side;
+    RunningMean d_snr_direct;
+    std::array<int64_t, 4> d_fates{};
+    int64_t d_missed_broadcasts = 0;
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/common.h>
+
+#include <deque>
+
+/*!
+ * Packets run through frames as one stream of bytes, so the frame size may change at any time.
+ *
+ * A frame starts with the offset of the first packet that begins in it, from which a receiver
+ * picks up again after a loss. A packet is its length, a sequence number, its data and a check.
+ */
+namespace gr::wnc::core {
+
+constexpr size_t frame_overhead = 2;
+constexpr size_t packet_overhead = 11;
+constexpr size_t max_packet_bytes = size_t{ 1 } << 20U;
+constexpr size_t max_queued_bytes = size_t{ 32 } << 20U;
+
+class Packetizer
+{
+public:
+    /// False if the queue has no room. `size` is at most max_packet_bytes.
+    bool push(const uint8_t* data, size_t size);
+
+    /// The bytes that wait, overhead included.
+    size_t queued() const { return d_queue.size(); }
+
+    /// The next frame of `size` bytes, padded if the queue runs out.
+    Bytes pop(size_t size);
+
+private:
+    std::deque<uint8_t> d_queue;
+    size_t d_rest_of_packet = 0;
+    uint32_t d_sequence = 0;
+};
+
+struct Packet {
+    uint32_t sequence;
+    Bytes data;
+};
+
+class Reassembler
+{
+public:
+    /// The packets that end in this frame. Frames may be missing, and their bytes may be anything.
+    std::vector<Packet> push(const Bytes& frame);
+
+    int64_t delivered() const { return d_delivered; }
+    /// Sequence numbers that were skipped.
+    int64_t lost() const { return d_lost; }
+
+private:
+    const uint8_t* take(const uint8_t* next, const uint8_t* end, std::vector<Packet>& done);
+
+    Bytes d_partial;
+    uint32_t d_expected = 0;
+    int64_t d_delivered = 0;
+    int64_t d_lost = 0;
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/prerotation.h>
+
+namespace gr::wnc::core {
+
+/// The relay: a collision in, a broadcast and feedback out. It takes the mode from the headers.
+class Relay
+{
+public:
+    struct Reply {
+        std::optional<Frame> broadcast;
+        std::optional<Feedback> feedback;
+    };
+
+    explicit Relay(double balance_db) : d_loop(balance_db) {}
+    void set_balance_db(double balance_db) { d_loop.set_balance_db(balance_db); }
+
+    Reply receive(const Burst& burst);
+
+    /// The payload of the latest collision, divided by A's channel.
+    Samples constellation() const { return d_estimator.equalised(); }
+
+    Stats stats() const;
+
+private:
+    void record(const Arrival& arrival);
+
+    ChannelEstimator d_estimator;
+    ButterflyCache d_butterfly;
+    PrerotationLoop d_loop;
+
+    std::array<RunningMean, lane_count> d_snr;
+    RunningMean d_carrier_offset;
+    Row d_arriving{}; ///< The recent mean of h_B conj(h_A), prerotation included.
+    int64_t d_rounds = 0;
+    int64_t d_lone_bursts = 0;
+    int64_t d_mismatched_bursts = 0;
+    int64_t d_failed_xor = 0;
+    std::array<int64_t, 2> d_failed_superposed{};
+};
+
+} // namespace gr::wnc::core

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/reporting_block.h>
+
+/*
+ * The modem. On the side away from the samples, a stream carries one vector of carriers per 80
+ * samples of air time, silence included, and a `burst` tag marks each burst. So every block
+ * knows the time, and a slow one holds back its supplier instead of filling a message queue.
+ */
+namespace gr::wnc {
+
+/// Vectors of 48 symbols to samples. A burst's first nine vectors make room for its preamble.
+class ofdm_framer : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<ofdm_framer> make();
+};
+
+/// Samples to vectors of 52 carriers: seven of preamble, then the payload.
+class ofdm_receiver : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<ofdm_receiver> make();
+};
+
+/// The receiver's vectors to three streams of payload symbols: y, h_A and h_B.
+class channel_estimator : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<channel_estimator> make();
+};
+
+} // namespace gr::wnc

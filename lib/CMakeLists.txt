@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+
+add_library(gnuradio-wnc SHARED ${core_sources} ${block_sources})
+set_target_properties(gnuradio-wnc PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(gnuradio-wnc
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(gnuradio-wnc
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fec gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy ZLIB::ZLIB)
+
+# The kernels use at most 256 bits and keep vectors in arrays, which SVE's cannot be. That leaves
+# AVX2, SSE4, NEON and scalar code, chosen at run time.
+target_compile_definitions(gnuradio-wnc PRIVATE
+    HWY_COMPILE_ALL_ATTAINABLE
+    "HWY_DISABLED_TARGETS=(~(HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR))")
+
+# Without these, each complex product and square root calls into libm to handle NaN and errno.
+target_compile_options(gnuradio-wnc PRIVATE
+    -fno-math-errno -fno-semantic-interposition
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -Wno-psabi>)
+
+install(TARGETS gnuradio-wnc)

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/reporter.h"
+
+namespace gr::wnc {
+
+/// A block that takes whole bursts from an ofdm_receiver.
+class BurstReader : public Reporter
+{
+protected:
+    /// Called with the lock held.
+    virtual void on_burst(core::Burst burst) = 0;
+
+    /// Call with the lock held. Consumes `count` items of input 0.
+    void read_bursts(const void* input, int count)
+    {
+        const auto* rows = static_cast<const core::Row*>(input);
+        const uint64_t first = nitems_read(0);
+        get_tags_in_range(d_tags, 0, first, first + count, burst_key());
+        uint64_t done = 0;
+        for (const tag_t& tag : d_tags) {
+            add_rows(rows + done, tag.offset - first - done);
+            done = tag.offset - first;
+            start_burst(tag.value);
+        }
+        add_rows(rows + done, count - done);
+        consume_each(count);
+        d_time += count;
+        report_at(d_time * core::symbol_size);
+    }
+
+    /// The items read so far.
+    int64_t symbol_time() const { return d_time; }
+
+    core::Stats with_reader_stats(core::Stats stats) const
+    {
+        stats["broken_bursts"] = d_broken;
+        return stats;
+    }
+
+private:
+    void start_burst(const pmt::pmt_t& tag)
+    {
+        const auto arrival = read_arrival(tag);
+        d_broken += (d_missing > 0 ? 1 : 0) + (arrival ? 0 : 1);
+        d_missing = arrival ? core::preamble_rows + arrival->symbols() : 0;
+        d_burst = { arrival.value_or(core::Arrival()), {} };
+        d_burst.rows.reserve(d_missing);
+    }
+
+    void add_rows(const core::Row* rows, size_t count)
+    {
+        const size_t taken = std::min(count, d_missing);
+        if (taken == 0)
+            return;
+        d_burst.rows.insert(d_burst.rows.end(), rows, rows + taken);
+        d_missing -= taken;
+        if (d_missing == 0)
+            on_burst(std::move(d_burst));
+    }
+
+    std::vector<tag_t> d_tags;
+    core::Burst d_burst;
+    size_t d_missing = 0;
+    int64_t d_time = 0;
+    int64_t d_broken = 0;
+};
+
+} // namespace gr::wnc

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/butterfly_blocks.h>
+#include <gnuradio/wnc/core/relaying/destination.h>
+#include <gnuradio/wnc/core/relaying/relay.h>
+
+#include "blocks/burst_reader.h"
+#include "blocks/outbox.h"
+#include "blocks/ports.h"
+
+namespace gr::wnc {
+namespace {
+
+/// Lets a constellation through once in a while, so that a display's queue cannot run away.
+class Snapshots
+{
+public:
+    bool due(int64_t sample_time)
+    {
+        constexpr int64_t interval = 40000;
+        if (sample_time < d_next)
+            return false;
+        d_next = sample_time + interval;
+        return true;
+    }
+
+private:
+    int64_t d_next = 0;
+};
+
+class RelayBlock final : public relay_decoder, public BurstReader
+{
+public:
+    explicit RelayBlock(double balance_db)
+        : block("relay_decoder", streams(1, received_row_size), streams(1, payload_row_size)),
+          d_relay(balance_db)
+    {
+        message_port_register_out(d_feedback_port);
+        message_port_register_out(d_collision_port);
+    }
+
+    void set_balance_db(double balance_db) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_relay.set_balance_db(balance_db);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override
+    {
+        needed[0] = d_outbox.empty() ? 1 : 0;
+    }
+
+    int general_work(int room, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        if (d_outbox.empty()) {
+            d_input_end = symbol_time() + waiting[0];
+            read_bursts(inputs[0], waiting[0]);
+            d_outbox.pad_to(d_input_end);
+        }
+        return d_outbox.flush(*this, outputs[0], room);
+    }
+
+private:
+    void on_burst(core::Burst burst) override
+    {
+        const core::Relay::Reply reply = d_relay.receive(burst);
+        const int64_t start = burst.arrival.start;
+        // Feedback goes first: a feedback_channel counts on having it once the slot is over.
+        if (reply.feedback)
+            message_port_pub(d_feedback_port,
+                             make_pdu(d_time_key, start, core::pack_feedback(*reply.feedback)));
+        if (!reply.broadcast)
+            return;
+        const int64_t heard_at = std::min(core::nearest_symbol(start), d_input_end);
+        d_outbox.pad_to(heard_at + core::slot_symbols(reply.broadcast->header.symbols));
+        d_outbox.append(*reply.broadcast);
+        if (d_snapshots.due(start) && has_listener(d_collision_port))
+            message_port_pub(d_collision_port, make_pdu(d_relay.constellation()));
+    }
+
+    core::Stats collect_stats() const override { return with_reader_stats(d_relay.stats()); }
+
+    const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
+    const pmt::pmt_t d_collision_port = pmt::mp("collision");
+    const pmt::pmt_t d_time_key = pmt::mp("time");
+    core::Relay d_relay;
+    Outbox d_outbox{ core::data_carriers };
+    Snapshots d_snapshots;
+    int64_t d_input_end = 0;
+};
+
+class DestinationBlock final : public destination_decoder, public BurstReader
+{
+public:
+    DestinationBlock(core::Role role, int memory)
+        : block("destination_decoder", streams(1, received_row_size), streams(0, 0)),
+          d_destination(role, memory)
+    {
+        for (const pmt::pmt_t& port : { d_packet_port, d_broadcast_port, d_overheard_port })
+            message_port_register_out(port);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
+
+    int general_work(int /*room*/, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& /*outputs*/) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        read_bursts(inputs[0], waiting[0]);
+        return 0;
+    }
+
+private:
+    void on_burst(core::Burst burst) override
+    {
+        const int64_t start = burst.arrival.start;
+        const bool is_broadcast = burst.arrival.header().sender == core::Sender::relay;
+        for (const core::Packet& packet : d_destination.receive(std::move(burst)))
+            message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
+        if (is_broadcast && d_snapshots.due(start)) {
+            show(d_broadcast_port, d_destination.broadcast_constellation());
+            show(d_overheard_port, d_destination.overheard_constellation());
+        }
+    }
+
+    void show(const pmt::pmt_t& port, const core::Samples& symbols)
+    {
+        if (!symbols.empty())
+            message_port_pub(port, make_pdu(symbols));
+    }
+
+    core::Stats collect_stats() const override { return with_reader_stats(d_destination.stats()); }
+
+    const pmt::pmt_t d_packet_port = pmt::mp("out");
+    const pmt::pmt_t d_broadcast_port = pmt::mp("broadcast");
+    const pmt::pmt_t d_overheard_port = pmt::mp("overheard");
+    const pmt::pmt_t d_sequence_key = pmt::mp("sequence");
+    core::Destination d_destination;
+    Snapshots d_snapshots;
+};
+
+} // namespace
+
+std::shared_ptr<relay_decoder> relay_decoder::make(double balance_db)
+{
+    return gnuradio::make_block_sptr<RelayBlock>(balance_db);
+}
+
+std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory)
+{
+    return gnuradio::make_block_sptr<DestinationBlock>(core::parse_role(role), memory);
+}
+
+} // namespace gr::wnc

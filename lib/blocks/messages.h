@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/burst.h>
+#include <pmt/pmt.h>
+
+// The PMT forms of the core's types. Readers return nothing for a PMT of the wrong shape.
+namespace gr::wnc {
+
+/// The key of the tag that marks a burst.
+const pmt::pmt_t& burst_key();
+const pmt::pmt_t& noise_key();
+
+pmt::pmt_t to_pmt(const core::Stats& stats);
+pmt::pmt_t to_pmt(const core::Header& header, const core::Precoding& precoding);
+pmt::pmt_t to_pmt(const core::Arrival& arrival);
+
+std::optional<core::Header> read_header(const pmt::pmt_t& dict);
+std::optional<core::Precoding> read_precoding(const pmt::pmt_t& dict);
+std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
+
+/// An entry of a dictionary, if it is an integer in [low, high].
+std::optional<int64_t> read_integer(const pmt::pmt_t& dict, const pmt::pmt_t& key, int64_t low = 0,
+                                    int64_t high = INT64_MAX / 2);
+
+/// A PDU whose metadata is one number.
+pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& bytes);
+pmt::pmt_t make_pdu(const core::Samples& symbols);
+
+/// A view into a PDU of bytes.
+struct BytePdu {
+    pmt::pmt_t metadata;
+    const uint8_t* data;
+    size_t size;
+};
+
+std::optional<BytePdu> read_pdu(const pmt::pmt_t& message);
+
+} // namespace gr::wnc

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/channel_estimator.h>
+#include <gnuradio/wnc/core/ofdm/framer.h>
+#include <gnuradio/wnc/core/ofdm/receiver.h>
+#include <gnuradio/wnc/ofdm_blocks.h>
+
+#include "blocks/burst_reader.h"
+#include "blocks/outbox.h"
+#include "blocks/ports.h"
+
+namespace gr::wnc {
+namespace {
+
+using core::symbol_size;
+
+class FramerBlock final : public ofdm_framer, public Reporter
+{
+public:
+    FramerBlock() : block("ofdm_framer", streams(1, payload_row_size), streams(1, complex_size))
+    {
+        set_relative_rate(symbol_size, 1);
+        set_output_multiple(symbol_size);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
+
+    int general_work(int room, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        const auto* in = static_cast<const gr_complex*>(inputs[0]);
+        auto* out = static_cast<gr_complex*>(outputs[0]);
+        const int count = std::min(waiting[0], room / symbol_size);
+        const uint64_t first = nitems_read(0);
+        get_tags_in_range(d_tags, 0, first, first + count, burst_key());
+        auto tag = d_tags.begin();
+        for (int n = 0; n < count; ++n, in += core::data_carriers, out += symbol_size) {
+            for (; tag != d_tags.end() && tag->offset == first + n; ++tag)
+                start_burst(tag->value);
+            if (d_framer.busy())
+                d_framer.next(in, out);
+            else
+                std::fill_n(out, symbol_size, gr_complex());
+        }
+        consume_each(count);
+        report_at(nitems_written(0));
+        return count * symbol_size;
+    }
+
+private:
+    void start_burst(const pmt::pmt_t& tag)
+    {
+        const auto header = read_header(tag);
+        const auto precoding = read_precoding(tag);
+        if (header && precoding) {
+            d_framer.start(*header, *precoding);
+            ++d_bursts;
+        } else if (d_bad_tags++ == 0) {
+            d_logger->warn("ignoring a burst tag without a valid sender, nb, ns and symbols");
+        }
+    }
+
+    core::Stats collect_stats() const override
+    {
+        return { { "bursts_sent", d_bursts },
+                 { "bad_tags", d_bad_tags },
+                 { "limited_samples", d_framer.limited_samples() } };
+    }
+
+    core::Framer d_framer;
+    std::vector<tag_t> d_tags;
+    int64_t d_bursts = 0;
+    int64_t d_bad_tags = 0;
+};
+
+class ReceiverBlock final : public ofdm_receiver, public Reporter, core::Receiver::Listener
+{
+public:
+    ReceiverBlock()
+        : block("ofdm_receiver", streams(1, complex_size), streams(1, received_row_size))
+    {
+        set_relative_rate(1, symbol_size);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override
+    {
+        needed[0] = d_outbox.empty() ? 1 : 0;
+    }
+
+    int general_work(int room, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        if (d_outbox.empty()) {
+            d_receiver.push(static_cast<const gr_complex*>(inputs[0]), waiting[0], *this);
+            consume_each(waiting[0]);
+            if (!d_receiver.in_burst())
+                d_outbox.pad_to(d_receiver.settled() / symbol_size);
+            report_at(nitems_read(0));
+        }
+        return d_outbox.flush(*this, outputs[0], room);
+    }
+
+private:
+    void on_arrival(const core::Arrival& arrival) override
+    {
+        d_outbox.pad_to(core::nearest_symbol(arrival.start));
+        d_outbox.tag(burst_key(), to_pmt(arrival));
+    }
+
+    void on_row(const core::Row& row) override { d_outbox.append(row.data(), row.size()); }
+
+    core::Stats collect_stats() const override { return d_receiver.stats(); }
+
+    core::Receiver d_receiver;
+    Outbox d_outbox{ core::carriers };
+};
+
+class EstimatorBlock final : public channel_estimator, public BurstReader
+{
+public:
+    EstimatorBlock()
+        : block("channel_estimator", streams(1, received_row_size), streams(3, complex_size))
+    {
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override
+    {
+        needed[0] = d_outboxes[0].empty() ? 1 : 0;
+    }
+
+    int general_work(int room, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        if (d_outboxes[0].empty())
+            read_bursts(inputs[0], waiting[0]);
+        int count = 0;
+        for (size_t port = 0; port < d_outboxes.size(); ++port)
+            count = d_outboxes[port].flush(*this, outputs[port], room);
+        return count;
+    }
+
+private:
+    void on_burst(core::Burst burst) override
+    {
+        d_estimator.estimate(burst);
+        const core::Observation seen = d_estimator.observation();
+        d_outboxes[0].tag(burst_key(), to_pmt(burst.arrival));
+        d_outboxes[0].tag(noise_key(), pmt::from_double(seen.noise));
+        d_outboxes[0].tag(d_length_key, pmt::from_long(static_cast<long>(seen.count)));
+        d_outboxes[0].append(seen.y, seen.count);
+        d_outboxes[1].append(seen.h_a, seen.count);
+        d_outboxes[2].append(seen.h_b, seen.count);
+        for (int lane = 0; lane < core::lane_count; ++lane)
+            d_snr[lane].add(d_estimator.snr(lane));
+    }
+
+    core::Stats collect_stats() const override
+    {
+        return with_reader_stats({ { "snr_a_db", core::decibels(d_snr[0].mean()) },
+                                   { "snr_b_db", core::decibels(d_snr[1].mean()) } });
+    }
+
+    const pmt::pmt_t d_length_key = pmt::mp("packet_len");
+    core::ChannelEstimator d_estimator;
+    std::array<Outbox, 3> d_outboxes{ Outbox(1, 0), Outbox(1, 1), Outbox(1, 2) };
+    std::array<core::RunningMean, core::lane_count> d_snr;
+};
+
+} // namespace
+
+std::shared_ptr<ofdm_framer> ofdm_framer::make()
+{
+    return gnuradio::make_block_sptr<FramerBlock>();
+}
+
+std::shared_ptr<ofdm_receiver> ofdm_receiver::make()
+{
+    return gnuradio::make_block_sptr<ReceiverBlock>();
+}
+
+std::shared_ptr<channel_estimator> channel_estimator::make()
+{
+    return gnuradio::make_block_sptr<EstimatorBlock>();
+}
+
+} // namespace gr::wnc

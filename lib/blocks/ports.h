@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/wnc/core/ofdm/layout.h>
+
+namespace gr::wnc {
+
+constexpr int complex_size = sizeof(gr_complex);
+constexpr int payload_row_size = core::data_carriers * complex_size;
+constexpr int received_row_size = sizeof(core::Row);
+
+/// Exactly `count` streams of one item size.
+inline io_signature::sptr streams(int count, int item_size)
+{
+    return io_signature::make(count, count, item_size);
+}
+
+} // namespace gr::wnc

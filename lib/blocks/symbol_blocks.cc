@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/modulation/alphabets.h>
+#include <gnuradio/wnc/core/modulation/demapper.h>
+#include <gnuradio/wnc/symbol_blocks.h>
+
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "blocks/symbol_channel.h"
+
+#include <mutex>
+
+namespace gr::wnc {
+namespace {
+
+using core::Mode;
+using core::Role;
+
+/// The lock, and the channels that a block takes from its parameters or its last inputs.
+class Demapping
+{
+protected:
+    /// `first_port` is the input that, when connected, replaces the first channel.
+    explicit Demapping(size_t first_port) : d_first_port(first_port) {}
+
+    void use_channels(std::vector<SymbolChannel> channels)
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_channels = std::move(channels);
+    }
+
+    /// Calls demap(observation, offset) from `begin` to `end` of inputs that start at item `first`.
+    template <class Demap>
+    void for_pieces(uint64_t first, const gr_vector_const_void_star& inputs, size_t begin,
+                    size_t end, Demap demap)
+    {
+        for (size_t at = begin; at < end; at += SymbolChannel::piece) {
+            const auto stream = [&](size_t port) {
+                return static_cast<const gr_complex*>(inputs[port]) + at;
+            };
+            const auto channel = [&](size_t n) {
+                return d_first_port + n < inputs.size() ? stream(d_first_port + n)
+                                                        : d_channels[n].at(first + at);
+            };
+            demap(core::Observation{ stream(0), channel(0),
+                                     d_channels.size() > 1 ? channel(1) : nullptr,
+                                     std::min(SymbolChannel::piece, end - at) },
+                  at);
+        }
+    }
+
+    std::mutex d_mutex;
+
+private:
+    size_t d_first_port;
+    std::vector<SymbolChannel> d_channels;
+};
+
+template <class Interface>
+class MapperBlock final : public Interface
+{
+public:
+    using Design = std::function<core::Samples(Mode)>;
+
+    MapperBlock(const std::string& name, Mode mode, Design design)
+        : sync_block(name, streams(1, 1), streams(1, complex_size)),
+          d_design(std::move(design)),
+          d_alphabet(d_design(mode))
+    {
+    }
+
+    void set_mode(int nb, int ns) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_alphabet = d_design(Mode(nb, ns));
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        core::map_labels(d_alphabet, static_cast<const uint8_t*>(inputs[0]),
+                         static_cast<gr_complex*>(outputs[0]), count);
+        return count;
+    }
+
+private:
+    std::mutex d_mutex;
+    Design d_design;
+    core::Samples d_alphabet;
+};
+
+/// Hard decisions with the demapper that `design` gives for the mode.
+class Deciding : virtual public mode_block, public Demapping
+{
+public:
+    void set_mode(int nb, int ns) final
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_demapper = d_design(Mode(nb, ns));
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) final
+    {
+        const std::scoped_lock lock(d_mutex);
+        for_pieces(nitems_read(0), inputs, 0, count, [&](const core::Observation& seen, size_t at) {
+            d_demapper.decide(seen, static_cast<uint8_t*>(outputs[0]) + at);
+        });
+        return count;
+    }
+
+protected:
+    using Design = core::Demapper (*)(Mode);
+    Deciding(Mode mode, Design design) : Demapping(1), d_design(design), d_demapper(design(mode)) {}
+
+private:
+    Design d_design;
+    core::Demapper d_demapper;
+};
+
+class HardDemapperBlock final : public hierarchical_demapper, public Deciding
+{
+public:
+    explicit HardDemapperBlock(Mode mode)
+        : sync_block("hierarchical_demapper", io_signature::make(1, 3, complex_size),
+                     streams(1, 1)),
+          Deciding(mode, [](Mode wanted) { return core::Demapper(wanted); })
+    {
+    }
+
+    void set_channels(const channel_vector& h_a, const channel_vector& h_b) override
+    {
+        use_channels({ { "h_a", h_a }, { "h_b", h_b } });
+    }
+};
+
+class QamDemapperBlock final : public qam_demapper, public Deciding
+{
+public:
+    explicit QamDemapperBlock(Mode mode)
+        : sync_block("qam_demapper", io_signature::make(1, 2, complex_size), streams(1, 1)),
+          Deciding(mode, [](Mode wanted) {
+              return core::Demapper(core::qam_alphabet(wanted.relay_bits()));
+          })
+    {
+    }
+
+    void set_channel(const channel_vector& h) override { use_channels({ { "h", h } }); }
+};
+
+class SoftDemapperBlock final : public hierarchical_soft_demapper, public Demapping
+{
+public:
+    explicit SoftDemapperBlock(Mode mode)
+        : sync_interpolator("hierarchical_soft_demapper", io_signature::make(1, 3, complex_size),
+                            streams(1, sizeof(float)), mode.relay_bits()),
+          Demapping(1),
+          d_demapper(mode)
+    {
+    }
+
+    void set_channels(const channel_vector& h_a, const channel_vector& h_b) override
+    {
+        use_channels({ { "h_a", h_a }, { "h_b", h_b } });
+    }
+
+    void set_noise_variance(float noise_variance) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_noise = core::checked_noise(noise_variance);
+    }
+
+    void set_method(const std::string& method) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_method = core::parse_llr_method(method);
+    }
+
+    int work(int room, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        const size_t count = room / interpolation();
+        size_t done = 0;
+        const auto demap_until = [&](size_t end) {
+            for_pieces(nitems_read(0), inputs, done, end, [&](core::Observation seen, size_t at) {
+                seen.noise = d_noise;
+                d_demapper.llrs(seen, d_method,
+                                static_cast<float*>(outputs[0]) + at * interpolation());
+            });
+            done = end;
+        };
+        get_tags_in_window(d_tags, 0, 0, count, noise_key());
+        for (const tag_t& tag : d_tags) {
+            demap_until(tag.offset - nitems_read(0));
+            if (pmt::is_real(tag.value) && pmt::to_float(tag.value) > 0)
+                d_noise = pmt::to_float(tag.value);
+        }
+        demap_until(count);
+        return room;
+    }
+
+private:
+    core::Demapper d_demapper;
+    float d_noise = 1;
+    core::LlrMethod d_method = core::LlrMethod::exact;
+    std::vector<tag_t> d_tags;
+};
+
+class CancellerBlock final : public interference_canceller, public Demapping
+{
+public:
+    CancellerBlock(Mode mode, Role flow)
+        : sync_block("interference_canceller",
+                     io_signature::makev(2, 3, { complex_size, 1, complex_size }), streams(1, 1)),
+          Demapping(2),
+          d_overheard(core::other(flow)),
+          d_mode(mode),
+          d_demapper(core::source_alphabet(mode, d_overheard))
+    {
+    }
+
+    void set_mode(int nb, int ns) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_mode = Mode(nb, ns);
+        d_demapper = core::Demapper(core::source_alphabet(d_mode, d_overheard));
+    }
+
+    void set_channel(const channel_vector& h) override { use_channels({ { "h", h } }); }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        auto* labels = static_cast<uint8_t*>(outputs[0]);
+        d_mode.relayed_superposed(d_overheard)
+            .get(static_cast<const uint8_t*>(inputs[1]), labels, count);
+        for_pieces(nitems_read(0), inputs, 0, count, [&](const core::Observation& seen, size_t at) {
+            d_demapper.decide(seen, labels + at, { labels + at, d_mode.superposed().mask() });
+        });
+        d_mode.basic().get(labels, labels, count);
+        return count;
+    }
+
+private:
+    Role d_overheard;
+    Mode d_mode;
+    core::Demapper d_demapper;
+};
+
+class CombinerBlock final : public combiner
+{
+public:
+    CombinerBlock(Mode mode, Role flow)
+        : sync_block("combiner", streams(2, 1), streams(1, 1)), d_mode(mode), d_flow(flow)
+    {
+    }
+
+    void set_mode(int nb, int ns) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_mode = Mode(nb, ns);
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_mode.combine(d_flow, static_cast<const uint8_t*>(inputs[0]),
+                       static_cast<const uint8_t*>(inputs[1]), static_cast<uint8_t*>(outputs[0]),
+                       count);
+        return count;
+    }
+
+private:
+    std::mutex d_mutex;
+    Mode d_mode;
+    Role d_flow;
+};
+
+} // namespace
+
+using gnuradio::make_block_sptr;
+
+std::shared_ptr<superposition_mapper> superposition_mapper::make(int nb, int ns,
+                                                                 const std::string& role)
+{
+    return make_block_sptr<MapperBlock<superposition_mapper>>(
+        "superposition_mapper", Mode(nb, ns), [source = core::parse_role(role)](Mode mode) {
+            return core::source_alphabet(mode, source);
+        });
+}
+
+std::shared_ptr<relay_encoder> relay_encoder::make(int nb, int ns)
+{
+    return make_block_sptr<MapperBlock<relay_encoder>>(
+        "relay_encoder", Mode(nb, ns),
+        [](Mode mode) { return core::qam_alphabet(mode.relay_bits()); });
+}
+
+std::shared_ptr<hierarchical_demapper>
+hierarchical_demapper::make(int nb, int ns, const channel_vector& h_a, const channel_vector& h_b)
+{
+    auto made = make_block_sptr<HardDemapperBlock>(Mode(nb, ns));
+    made->set_channels(h_a, h_b);
+    return made;
+}
+
+std::shared_ptr<hierarchical_soft_demapper>
+hierarchical_soft_demapper::make(int nb, int ns, const channel_vector& h_a,
+                                 const channel_vector& h_b, float noise_variance,
+                                 const std::string& method)
+{
+    auto made = make_block_sptr<SoftDemapperBlock>(Mode(nb, ns));
+    made->set_channels(h_a, h_b);
+    made->set_noise_variance(noise_variance);
+    made->set_method(method);
+    return made;
+}
+
+std::shared_ptr<qam_demapper> qam_demapper::make(int nb, int ns, const channel_vector& h)
+{
+    auto made = make_block_sptr<QamDemapperBlock>(Mode(nb, ns));
+    made->set_channel(h);
+    return made;
+}
+
+std::shared_ptr<interference_canceller>
+interference_canceller::make(int nb, int ns, const std::string& role, const channel_vector& h)
+{
+    auto made = make_block_sptr<CancellerBlock>(Mode(nb, ns), core::parse_role(role));
+    made->set_channel(h);
+    return made;
+}
+
+std::shared_ptr<combiner> combiner::make(int nb, int ns, const std::string& role)
+{
+    return make_block_sptr<CombinerBlock>(Mode(nb, ns), core::parse_role(role));
+}
+
+} // namespace gr::wnc

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/channel/link.h>
+#include <gnuradio/wnc/core/ofdm/fft.h>
+
+#include "core/simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::wnc::core {
+namespace {
+
+constexpr int half_length = 16;
+constexpr int interpolator_length = 2 * half_length;
+constexpr int interpolator_phases = 1024;
+
+using Interpolator = std::array<float, interpolator_length>;
+
+/// A Kaiser-windowed sinc for `fraction` of a sample past its centre, oldest input first.
+const Interpolator& interpolator(double fraction)
+{
+    static const auto bank = [] {
+        constexpr double beta = 8;
+        std::vector<Interpolator> filters(interpolator_phases + 1);
+        for (int phase = 0; phase <= interpolator_phases; ++phase) {
+            for (int n = 0; n < interpolator_length; ++n) {
+                const double x = n - half_length + 1 - double(phase) / interpolator_phases;
+                const double inside = std::max(0.0, 1 - x * x / (half_length * half_length));
+                const double window =
+                    std::cyl_bessel_i(0, beta * std::sqrt(inside)) / std::cyl_bessel_i(0, beta);
+                filters[phase][n] =
+                    static_cast<float>(x == 0 ? 1 : window * std::sin(pi * x) / (pi * x));
+            }
+        }
+        return filters;
+    }();
+    return bank[std::lround(fraction * interpolator_phases)];
+}
+
+} // namespace
+
+Link::Link(const Samples& taps, double delay, double clock_ppm, double samp_rate, uint64_t seed)
+    : d_taps(taps.rbegin(), taps.rend()),
+      d_delay(in_range("delay", delay, 0, max_delay)),
+      d_slip(1 - 1 / (1 + 1e-6 * in_range("clock_ppm", clock_ppm, -max_clock_ppm, max_clock_ppm))),
+      d_samp_rate(in_range("samp_rate", samp_rate, 1, 1e10)),
+      d_lookahead(clock_ppm != 0 || delay != std::floor(delay) ? half_length : 0),
+      d_hold(clock_ppm != 0 ? 16 : stretch),
+      d_filter(d_taps),
+      d_walk(seed)
+{
+    in_range("the number of taps", taps.size(), 1, max_taps);
+    for (const Complex tap : taps)
+        in_range("the size of a tap", std::abs(tap), 0, 1e6);
+    if (d_lookahead > 0)
+        update_filter(input_time(0) - std::floor(input_time(0)));
+    d_input.resize(static_cast<size_t>(delay) + d_filter.size() + 1);
+    d_input_start = -static_cast<int64_t>(d_input.size());
+    set_cfo_hz(0);
+}
+
+void Link::set_gain_db(double gain_db)
+{
+    d_gain = static_cast<float>(std::pow(10, in_range("gain_db", gain_db, -300, 100) / 20));
+}
+
+void Link::set_phase_deg(double phase_deg)
+{
+    d_phase = in_range("phase_deg", phase_deg, -1e9, 1e9) * pi / 180;
+}
+
+void Link::set_cfo_hz(double cfo_hz)
+{
+    d_frequency =
+        2 * pi * in_range("cfo_hz", cfo_hz, -d_samp_rate / 2, d_samp_rate / 2) / d_samp_rate;
+    fill_ramp(d_frequency, d_ramp.data(), d_ramp.size());
+}
+
+void Link::set_drift_deg(double drift_deg)
+{
+    d_drift =
+        in_range("drift_deg", drift_deg, 0, 1e6) * pi / 180 * std::sqrt(stretch / d_samp_rate);
+}
+
+/// The input time, less `output`, of the outputs that share a filter with `output`.
+double Link::input_time(int64_t output) const
+{
+    return -d_delay - d_slip * static_cast<double>(output - output % d_hold);
+}
+
+int64_t Link::newest_input(int64_t output) const
+{
+    return output + static_cast<int64_t>(std::floor(input_time(output))) + d_lookahead;
+}
+
+void Link::update_filter(double fraction)
+{
+    const Interpolator& sinc = interpolator(fraction);
+    d_filter.assign(d_taps.size() + sinc.size() - 1, {});
+    for (size_t tap = 0; tap < d_taps.size(); ++tap)
+        for (size_t n = 0; n < sinc.size(); ++n)
+            d_filter[tap + n] += d_taps[tap] * sinc[n];
+}
+
+void Link::write(const Complex* samples, size_t count)
+{
+    const int64_t spent =
+        newest_input(d_time) - static_cast<int64_t>(d_filter.size()) - d_input_start;
+    // Dropping spent samples only once they are the greater part keeps a long delay cheap.
+    if (2 * spent > static_cast<int64_t>(d_input.size())) {
+        d_input.erase(d_input.begin(), d_input.begin() + spent);
+        d_input_start += spent;
+    }
+    d_input.insert(d_input.end(), samples, samples + count);
+}
+
+size_t Link::available() const
+{
+    const int64_t written = d_input_start + static_cast<int64_t>(d_input.size());
+    // Start just short of the answer, which the clock's slip moves by under one in 1,000.
+    int64_t count = std::max<int64_t>(0, (written - newest_input(d_time)) * 999 / 1000 - 2);
+    while (newest_input(d_time + count) < written)
+        ++count;
+    return count;
+}
+
+void Link::start_stretch()
+{
+    if (d_drift > 0) {
+        Complex step;
+        d_walk.add(&step, 1, std::sqrt(2.0F));
+        d_turned += d_drift * step.real();
+    }
+    d_stretch_gain = d_gain * phasor(d_phase + d_turned);
+    d_turned += d_frequency * stretch;
+    if (std::abs(d_turned) > 2 * pi)
+        d_turned = std::remainder(d_turned, 2 * pi);
+}
+
+void Link::read(Complex* out, size_t count)
+{
+    const int64_t end = d_time + static_cast<int64_t>(count);
+    while (d_time < end) {
+        if (d_time % stretch == 0)
+            start_stretch();
+        if (d_slip != 0 && d_time % d_hold == 0)
+            update_filter(input_time(d_time) - std::floor(input_time(d_time)));
+        const int64_t piece = std::min(end - d_time, d_hold - d_time % d_hold);
+        const Complex* in = &d_input[newest_input(d_time) - d_input_start + 1 - d_filter.size()];
+        const Complex* ramp = &d_ramp[d_time % stretch];
+        if (d_filter.size() == 1) {
+            kernels::mix(in, {}, ramp, d_stretch_gain * d_filter[0], out, piece);
+        } else {
+            kernels::filter(in, d_filter.data(), d_filter.size(), out, piece);
+            kernels::mix(out, {}, ramp, d_stretch_gain, out, piece);
+        }
+        out += piece;
+        d_time += piece;
+    }
+}
+
+} // namespace gr::wnc::core

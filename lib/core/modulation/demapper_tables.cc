@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modulation/demapper_tables.h"
+
+#include <gnuradio/wnc/core/modulation/alphabets.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wnc::core {
+namespace {
+
+template <class Point>
+PairTable<Point> group_pairs(const std::vector<Point>& a, const std::vector<Point>& b,
+                             const Bytes& labels, uint8_t mask)
+{
+    PairTable<Point> table{ a, b, mask, {} };
+    std::array<size_t, 256> group_of{};
+    for (unsigned label = 0; label <= mask; ++label) {
+        if ((label & mask) == label) {
+            group_of[label] = table.groups.size();
+            table.groups.push_back({ static_cast<uint8_t>(label), {} });
+        }
+    }
+    for (size_t pair = 0; pair < labels.size(); ++pair)
+        table.groups[group_of[labels[pair] & mask]].pairs.push_back(
+            { static_cast<uint8_t>(pair / b.size()), static_cast<uint8_t>(pair % b.size()) });
+    return table;
+}
+
+/// The distinct coordinates of an alphabet on one axis, and which of them each point has.
+struct Levels {
+    std::vector<float> values;
+    std::vector<size_t> of_point;
+
+    Levels(const Samples& points, int axis)
+    {
+        for (const Complex point : points) {
+            const float value = axis == 0 ? point.real() : point.imag();
+            const auto found = std::find(values.begin(), values.end(), value);
+            of_point.push_back(found - values.begin());
+            if (found == values.end())
+                values.push_back(value);
+        }
+    }
+};
+
+bool is_rectangular_grid(const Samples& points)
+{
+    const auto is_unique = [&](Complex point) {
+        return std::count(points.begin(), points.end(), point) == 1;
+    };
+    return Levels(points, 0).values.size() * Levels(points, 1).values.size() == points.size() &&
+           std::all_of(points.begin(), points.end(), is_unique);
+}
+
+/// The table of those `candidates` among the label bits that one axis alone determines.
+PairTable<float> axis_table(const Samples& a, const Samples& b, const Bytes& labels, int axis,
+                            uint8_t candidates)
+{
+    const Levels levels_a(a, axis);
+    const Levels levels_b(b, axis);
+    const auto cell_of = [&](size_t pair) {
+        return levels_a.of_point[pair / b.size()] * levels_b.values.size() +
+               levels_b.of_point[pair % b.size()];
+    };
+    Bytes cell_labels(levels_a.values.size() * levels_b.values.size());
+    for (size_t pair = 0; pair < labels.size(); ++pair)
+        cell_labels[cell_of(pair)] = labels[pair];
+    for (size_t pair = 0; pair < labels.size(); ++pair)
+        candidates &= ~(cell_labels[cell_of(pair)] ^ labels[pair]);
+    return group_pairs(levels_a.values, levels_b.values, cell_labels, candidates);
+}
+
+void check_alphabet(const Samples& points)
+{
+    in_range("the size of an alphabet", points.size(), 1, max_alphabet);
+    for (const Complex point : points)
+        require(std::isfinite(std::norm(point)), "alphabets must be finite, but hold ", point);
+}
+
+Bytes indices(size_t count)
+{
+    Bytes labels(count);
+    std::iota(labels.begin(), labels.end(), 0);
+    return labels;
+}
+
+Bytes relay_labels(Mode mode)
+{
+    const unsigned size = 1U << static_cast<unsigned>(mode.source_bits());
+    Bytes labels;
+    for (unsigned a = 0; a < size; ++a)
+        for (unsigned b = 0; b < size; ++b)
+            labels.push_back(mode.relay_label(a, b));
+    return labels;
+}
+
+} // namespace
+
+DemapperTables::DemapperTables(const Samples& a, const Samples& b, const Bytes& labels)
+{
+    check_alphabet(a);
+    check_alphabet(b);
+    require(labels.size() == a.size() * b.size(), "the map needs ", a.size() * b.size(),
+            " labels, one per pair of points, not ", labels.size());
+    const unsigned highest = *std::max_element(labels.begin(), labels.end());
+    while (highest >> bits != 0)
+        ++bits;
+    plane = group_pairs(a, b, labels, static_cast<uint8_t>((1U << bits) - 1));
+
+    if (!is_rectangular_grid(a) || !is_rectangular_grid(b))
+        return;
+    const auto real = axis_table(a, b, labels, 0, plane.mask);
+    const auto imaginary = axis_table(a, b, labels, 1, plane.mask ^ real.mask);
+    if ((real.mask | imaginary.mask) == plane.mask)
+        axes = { real, imaginary };
+}
+
+Demapper::Demapper(const Samples& a, const Samples& b, const Bytes& labels)
+    : d_tables(std::make_shared<DemapperTables>(a, b, labels))
+{
+}
+
+Demapper::Demapper(const Samples& alphabet)
+    : Demapper(alphabet, { Complex() }, indices(alphabet.size()))
+{
+}
+
+Demapper::Demapper(Mode mode)
+    : Demapper(source_alphabet(mode, Role::a), source_alphabet(mode, Role::b), relay_labels(mode))
+{
+}
+
+int Demapper::bits() const { return d_tables->bits; }
+
+LlrMethod parse_llr_method(const std::string& name)
+{
+    require(name == "exact" || name == "max-log", "method must be 'exact' or 'max-log', not '",
+            name, "'");
+    return name == "exact" ? LlrMethod::exact : LlrMethod::max_log;
+}
+
+} // namespace gr::wnc::core

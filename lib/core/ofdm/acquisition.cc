@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/acquisition.h>
+#include <gnuradio/wnc/core/ofdm/smoothing.h>
+
+#include "core/simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::wnc::core {
+namespace {
+
+constexpr int sync_size = sync_symbols * symbol_size;
+constexpr int max_window_shift = 12;
+constexpr int max_training_delay = fft_size / 2;
+static_assert(max_training_delay + max_window_shift <= Acquisition::margin);
+
+/// What the middle of the sync shows, clear of its edges.
+struct SyncLevels {
+    Complex dc;
+    float power = 0;
+
+    SyncLevels(const Complex* burst, double carrier_offset)
+    {
+        constexpr int size = sync_size - 2 * sync_period;
+        // The sync leaves the bins around DC empty, and the window keeps its tones out of them.
+        static const auto hann = [] {
+            std::array<float, size> window{};
+            for (int n = 0; n < size; ++n)
+                window[n] = static_cast<float>(1 - std::cos(2 * pi * (n + 0.5) / size)) / size;
+            return window;
+        }();
+        const Complex* x = burst + sync_period;
+        for (int n = 0; n < size; ++n)
+            dc += hann[n] * x[n];
+
+        const Complex turn = phasor(carrier_offset * sync_period);
+        float noise = 0;
+        for (int n = sync_period; n < size; ++n) {
+            power += std::norm(x[n] - dc);
+            noise += std::norm(x[n] - dc - turn * (x[n - sync_period] - dc)) / 2;
+        }
+        power /= size - sync_period;
+        noise /= size - sync_period;
+        // Subtracting a DC that is not there would add its error to the carriers beside it.
+        if (std::norm(dc) < 9 * 1.5F * noise / size + 1e-4F * power)
+            dc = 0;
+    }
+
+    /// Scales carriers to about unit power.
+    float gain() const { return 1 / std::sqrt(power * fft_size * fft_size / carriers + 1e-30F); }
+};
+
+/// The carrier offset that is left, from the turn between the two halves of the sync.
+double sync_offset(const Complex* burst, double carrier_offset, Complex dc)
+{
+    std::array<Complex, sync_size / sync_period> turns;
+    fill_ramp(-carrier_offset * sync_period, turns.data(), turns.size());
+    std::array<std::array<Complex, sync_period>, 2> halves{};
+    for (size_t repeat = 0; repeat < turns.size(); ++repeat)
+        for (size_t n = 0; n < sync_period; ++n)
+            halves[2 * repeat / turns.size()][n] +=
+                (burst[repeat * sync_period + n] - dc) * turns[repeat];
+    Complex turn;
+    for (size_t n = 0; n < sync_period; ++n)
+        turn += halves[1][n] * std::conj(halves[0][n]);
+    return std::arg(turn) / (sync_size / 2.0);
+}
+
+/*!
+ * How far to move the FFT window to get clear of the neighbouring symbols.
+ *
+ * Training shows a prerotated source's delay shifted, and only the mean of two delays. The prefix
+ * shows the truth: where every path is inside it, a sample repeats 64 later.
+ */
+int window_shift(const Complex* burst, double carrier_offset, Complex dc)
+{
+    constexpr int width = 4;
+    const Complex turn = phasor(carrier_offset * fft_size);
+    const auto mismatch = [&](int shift) {
+        float sum = 0;
+        for (int row = 0; row < preamble_rows; ++row) {
+            const Complex* x = burst + Demodulator::row_end(row) - fft_size + shift - width / 2;
+            for (int n = 0; n < width; ++n)
+                sum += std::norm(x[n + fft_size] - dc - turn * (x[n] - dc));
+        }
+        return sum;
+    };
+    // Noise alone seldom makes one place this much better than another.
+    float best = mismatch(0) / 2.5F;
+    int best_shift = 0;
+    for (int shift = -max_window_shift; shift <= max_window_shift; shift += 2) {
+        const float cost = mismatch(shift);
+        if (cost < best) {
+            best = cost;
+            best_shift = shift;
+        }
+    }
+    return best_shift;
+}
+
+Complex matched(const Row& cells, int row, int column)
+{
+    return cells[column] * std::conj(reference_cell(row, column));
+}
+
+} // namespace
+
+void Demodulator::tune(double carrier_offset, Complex dc, float gain)
+{
+    d_carrier_offset = carrier_offset;
+    d_dc = dc;
+    d_gain = gain;
+    fill_ramp(-carrier_offset, d_ramp.data(), d_ramp.size());
+}
+
+Row Demodulator::window(const Complex* samples, int row)
+{
+    const Complex turn = d_gain * phasor(-d_carrier_offset * symbol_size * row);
+    kernels::mix(samples, d_dc, d_ramp.data(), turn, d_fft.in.data(), fft_size);
+    d_fft.run();
+    Row cells;
+    for (int column = 0; column < carriers; ++column)
+        cells[column] = d_fft.out[bin_of(column)];
+    return cells;
+}
+
+/// How late the burst is, from the phase slope of the training. Empty if that shows no channel.
+std::optional<int> Acquisition::training_delay(const Complex* burst)
+{
+    std::array<Row, lane_count> responses;
+    float energy = 0;
+    for (int row = 0; row < lane_count; ++row) {
+        const Row cells = d_demodulator.row(burst, row);
+        for (int column = 0; column < carriers; ++column) {
+            const Complex response = matched(cells, row, column);
+            responses[lane_of(row, column)][column] = response;
+            energy += std::norm(response);
+        }
+    }
+    const Complex slope = correlate_carriers(responses[0], 1) + correlate_carriers(responses[1], 1);
+    constexpr float least_coherence = 0.15F;
+    if (!(std::abs(slope) > least_coherence * energy))
+        return std::nullopt;
+    const Complex beyond_window = slope * phasor(2 * pi * Demodulator::window_offset / fft_size);
+    return static_cast<int>(std::lround(-std::arg(beyond_window) * fft_size / (2 * pi)));
+}
+
+/// The carrier offset that is left, from the turn between the first and last training symbols.
+double Acquisition::training_offset(const Complex* burst)
+{
+    constexpr int last = preamble_rows - 1;
+    const Row before = d_demodulator.row(burst, 0);
+    const Row after = d_demodulator.row(burst, last);
+    Complex turn;
+    for (int column = 0; column < carriers; ++column)
+        turn += matched(after, last, column) * std::conj(matched(before, 0, column));
+    return std::arg(turn) / double{ last * symbol_size };
+}
+
+void Acquisition::read_headers(Result& result)
+{
+    const Row* rows = result.rows.data();
+    const float noise =
+        pooled_noise(d_lanes[0].start(0, rows, nullptr), d_lanes[1].start(1, rows, nullptr));
+    for (int lane = 0; lane < lane_count; ++lane) {
+        LaneTracker& tracker = d_lanes[lane];
+        tracker.smooth(noise);
+        constexpr float least_readable_snr = 0.2F;
+        if (tracker.power() < least_readable_snr * noise)
+            continue;
+        Preamble channel;
+        for (int row = first_header_row; is_header_row(row); ++row)
+            tracker.render(row, data_carriers, channel[row].data());
+        result.arrival.headers[lane] = d_codec.read(lane, rows, channel);
+    }
+    const bool clear_signal = std::max(d_lanes[0].power(), d_lanes[1].power()) > 0.5F * noise;
+    if (clear_signal && result.arrival.symbols() == 0)
+        ++d_unreadable;
+}
+
+std::optional<Acquisition::Result> Acquisition::acquire(const Complex* samples,
+                                                        SyncCandidate candidate)
+{
+    double offset = candidate.carrier_offset;
+    const SyncLevels rough(samples, offset);
+    d_demodulator.tune(offset, rough.dc, rough.gain());
+    const std::optional<int> delay = training_delay(samples);
+    if (!delay)
+        return std::nullopt;
+
+    const Complex* burst = samples + *delay;
+    const SyncLevels levels(burst, offset);
+    offset += sync_offset(burst, offset, levels.dc);
+    burst += window_shift(burst, offset, levels.dc);
+    d_demodulator.tune(offset, levels.dc, levels.gain());
+    offset += training_offset(burst);
+    d_demodulator.tune(offset, levels.dc, levels.gain());
+
+    Result result{
+        { {}, candidate.start + (burst - samples), offset }, {}, levels.dc, levels.gain()
+    };
+    for (int row = 0; row < preamble_rows; ++row)
+        result.rows[row] = d_demodulator.row(burst, row);
+    read_headers(result);
+    return result.arrival.symbols() > 0 ? std::optional(result) : std::nullopt;
+}
+
+} // namespace gr::wnc::core

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/fft.h>
+
+#include <fftw3.h>
+#include <gnuradio/fft/fft.h>
+
+#include <mutex>
+
+namespace gr::wnc::core {
+
+Fft::Fft(Direction direction)
+{
+    // FFTW's planner is shared with every other block in the process.
+    const std::scoped_lock lock(fft::planner::mutex());
+    // A measured plan would depend on timing, and a run's last bits on the plan.
+    d_plan = fftwf_plan_dft_1d(fft_size, reinterpret_cast<fftwf_complex*>(in.data()),
+                               reinterpret_cast<fftwf_complex*>(out.data()),
+                               direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
+                               FFTW_ESTIMATE);
+}
+
+Fft::~Fft()
+{
+    const std::scoped_lock lock(fft::planner::mutex());
+    fftwf_destroy_plan(d_plan);
+}
+
+void Fft::run() { fftwf_execute(d_plan); }
+
+void fill_ramp(double step, Complex* out, size_t count)
+{
+    const std::complex<double> turn = std::polar(1.0, step);
+    std::complex<double> value = 1;
+    for (size_t n = 0; n < count; ++n, value *= turn)
+        out[n] = Complex(value);
+}
+
+} // namespace gr::wnc::core

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/known_cells.h>
+
+#include <gnuradio/fec/cc_decoder.h>
+#include <gnuradio/fec/cc_encoder.h>
+
+#include <algorithm>
+
+namespace gr::wnc::core {
+namespace {
+
+constexpr int constraint_length = 7;
+constexpr int header_cells = header_rows * data_carriers / lane_count;
+constexpr int coded_bits = 2 * header_cells;
+static_assert(coded_bits == 2 * (header_bits + constraint_length - 1));
+
+std::vector<int> polynomials() { return { 109, 79 }; }
+
+/// Spreads neighbouring code bits over the band, so that a fade does not take a run of them.
+constexpr int coded_bit_at(int position) { return position * 37 % coded_bits; }
+
+/// Calls visit(n, row, column) for the nth of a lane's header cells.
+template <class Visit>
+void for_header_cells(int lane, Visit visit)
+{
+    int n = 0;
+    for (int row = first_header_row; is_header_row(row); ++row)
+        for (int column = (row + lane) % lane_count; column < data_carriers; column += lane_count)
+            visit(n++, row, column);
+}
+
+constexpr int reference_period = 32;
+
+constexpr auto reference_cells = [] {
+    std::array<std::array<std::array<float, 2>, carriers>, reference_period> table{};
+    for (int row = 0; row < reference_period; ++row) {
+        for (int column = 0; column < carriers; ++column) {
+            const uint64_t bits = random_word(row, column);
+            table[row][column] = { (bits & 1U) != 0 ? 1.0F : -1.0F,
+                                   (bits & 2U) != 0 ? 1.0F : -1.0F };
+        }
+    }
+    return table;
+}();
+
+} // namespace
+
+Row sync_row(int lane)
+{
+    constexpr int spacing = fft_size / sync_period;
+    constexpr int tones = 6;
+    Row row{};
+    int seen = 0;
+    for (int column = 0; column < data_carriers; ++column) {
+        if (column_carrier[column] % spacing != 0)
+            continue;
+        const int tone = seen / lane_count;
+        // Quadratic phases keep the peaks low.
+        if (seen++ % lane_count == lane)
+            row[column] = std::sqrt(float{ carriers } / tones) * phasor(pi * tone * tone / tones);
+    }
+    return row;
+}
+
+Complex reference_cell(int row, int column)
+{
+    const auto& cell = reference_cells[row % reference_period][column];
+    return { cell[0], cell[1] };
+}
+
+HeaderCodec::HeaderCodec()
+    : d_encoder(fec::code::cc_encoder::make(header_bits, constraint_length, 2, polynomials(), 0,
+                                            CC_TERMINATED)),
+      d_decoder(fec::code::cc_decoder::make(header_bits, constraint_length, 2, polynomials(), 0, 0,
+                                            CC_TERMINATED))
+{
+}
+
+Preamble HeaderCodec::preamble(const Header& header)
+{
+    const int lane = lane_of(header.sender);
+    Preamble rows{};
+    for (int row = 0; row < preamble_rows; ++row)
+        for (int column = (row + lane) % lane_count; column < carriers; column += lane_count)
+            rows[row][column] = reference_cell(row, column);
+
+    HeaderBits bits = pack_header(header);
+    std::array<uint8_t, coded_bits> coded{};
+    d_encoder->generic_work(bits.data(), coded.data());
+    const auto sign = [&](int position) {
+        return static_cast<float>(2 * coded[coded_bit_at(position)] - 1);
+    };
+    for_header_cells(lane, [&](int n, int row, int column) {
+        Complex& cell = rows[row][column];
+        cell = { cell.real() * sign(2 * n), cell.imag() * sign(2 * n + 1) };
+    });
+    return rows;
+}
+
+std::optional<Header> HeaderCodec::read(int lane, const Row* rows, const Preamble& channel)
+{
+    std::array<float, coded_bits> soft{};
+    float magnitude = 0;
+    for_header_cells(lane, [&](int n, int row, int column) {
+        const Complex matched = rows[row][column] * std::conj(channel[row][column]);
+        const Complex whitening = reference_cell(row, column);
+        soft[coded_bit_at(2 * n)] = matched.real() * whitening.real();
+        soft[coded_bit_at(2 * n + 1)] = matched.imag() * whitening.imag();
+        magnitude += std::abs(matched.real()) + std::abs(matched.imag());
+    });
+    if (!std::isnormal(magnitude))
+        return std::nullopt;
+
+    // gr-fec takes soft bits as bytes around 128.
+    const float gain = 48 * coded_bits / magnitude;
+    std::array<uint8_t, coded_bits> quantised{};
+    for (int n = 0; n < coded_bits; ++n)
+        quantised[n] = static_cast<uint8_t>(std::clamp(128 + gain * soft[n], 0.0F, 255.0F));
+    HeaderBits bits{};
+    d_decoder->generic_work(quantised.data(), bits.data());
+    const auto header = parse_header(bits);
+    return header && lane_of(header->sender) == lane ? header : std::nullopt;
+}
+
+} // namespace gr::wnc::core

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/receiver.h>
+
+#include "core/simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::wnc::core {
+namespace {
+
+/// A candidate is examined this long after its start.
+constexpr int64_t candidate_wait = preamble_symbols * symbol_size + Acquisition::margin;
+constexpr int64_t history = 1024;
+constexpr size_t largest_piece = 2048;
+constexpr int64_t buffer_size = 16384;
+static_assert(history >= candidate_wait + Acquisition::margin);
+
+} // namespace
+
+Receiver::Receiver() : d_buffer(buffer_size), d_buffer_start(-history), d_burst_start(-history) {}
+
+void Receiver::push(const Complex* samples, size_t count, Listener& listener)
+{
+    for (size_t done = 0; done < count; done += largest_piece) {
+        take(samples + done, std::min(largest_piece, count - done));
+
+        const int64_t spans = (d_now - d_searched) / sync_period;
+        d_detector.push(at(d_searched), spans, d_candidates);
+        d_searched += spans * sync_period;
+
+        // Rows and candidates are served in the order in which their samples arrived.
+        auto candidate = d_candidates.begin();
+        for (; candidate != d_candidates.end() && candidate->start + candidate_wait <= d_now;
+             ++candidate) {
+            emit_rows(candidate->start + candidate_wait, listener);
+            try_candidate(*candidate, listener);
+        }
+        d_candidates.erase(d_candidates.begin(), candidate);
+        emit_rows(d_now, listener);
+    }
+}
+
+void Receiver::take(const Complex* samples, size_t count)
+{
+    if (d_now - d_buffer_start + static_cast<int64_t>(count) >= buffer_size) {
+        std::copy_n(at(d_now - history), history, d_buffer.begin());
+        d_buffer_start = d_now - history;
+    }
+    d_invalid_samples += static_cast<int64_t>(
+        kernels::copy_finite(samples, &d_buffer[d_now - d_buffer_start], count));
+    d_now += static_cast<int64_t>(count);
+}
+
+void Receiver::emit_rows(int64_t until, Listener& listener)
+{
+    for (; in_burst(); ++d_next_row) {
+        const int64_t end = d_burst_start + Demodulator::row_end(d_next_row);
+        if (end > until)
+            return;
+        listener.on_row(d_demodulator.window(at(end - fft_size), d_next_row));
+    }
+}
+
+void Receiver::try_candidate(SyncCandidate candidate, Listener& listener)
+{
+    // A second peak inside a preamble that was just read is the same burst.
+    if (candidate.start < d_burst_start + int64_t{ preamble_rows } * symbol_size)
+        return;
+    const auto found = d_acquisition.acquire(at(candidate.start), candidate);
+    if (!found)
+        return;
+    ++d_bursts;
+    d_demodulator.tune(found->arrival.carrier_offset, found->dc, found->gain);
+    d_burst_start = found->arrival.start;
+    d_next_row = preamble_rows;
+    d_rows = preamble_rows + found->arrival.symbols();
+    listener.on_arrival(found->arrival);
+    for (const Row& row : found->rows)
+        listener.on_row(row);
+}
+
+int64_t Receiver::settled() const { return d_now - candidate_wait - Acquisition::margin; }
+
+Stats Receiver::stats() const
+{
+    return { { "bursts", d_bursts },
+             { "unreadable_headers", d_acquisition.unreadable_headers() },
+             { "invalid_samples", d_invalid_samples } };
+}
+
+} // namespace gr::wnc::core

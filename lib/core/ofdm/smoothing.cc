@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/fft.h>
+#include <gnuradio/wnc/core/ofdm/smoothing.h>
+
+#include "core/simd/kernels.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wnc::core {
+namespace {
+
+constexpr size_t padded = 56;
+constexpr int edge = carriers / 2;
+
+/// Orthonormal polynomials in the carrier index.
+struct Basis {
+    std::array<float, carriers * padded> by_order{};
+    std::array<float, carriers * padded> by_column{};
+
+    Basis()
+    {
+        using Vector = std::array<double, carriers>;
+        std::vector<Vector> found;
+        Vector next;
+        next.fill(1);
+        const auto dot = [&](const Vector& with) {
+            return std::inner_product(next.begin(), next.end(), with.begin(), 0.0);
+        };
+        for (size_t order = 0; order < carriers; ++order) {
+            for (const Vector& lower : found) {
+                const double overlap = dot(lower);
+                for (size_t column = 0; column < carriers; ++column)
+                    next[column] -= overlap * lower[column];
+            }
+            const double length = std::sqrt(dot(next));
+            for (double& entry : next)
+                entry /= length;
+            found.push_back(next);
+            for (size_t column = 0; column < carriers; ++column) {
+                by_order[order * padded + column] = static_cast<float>(next[column]);
+                by_column[column * padded + order] = static_cast<float>(next[column]);
+                next[column] *= column_carrier[column];
+            }
+        }
+    }
+};
+
+/// The phase step from one carrier to the next. The longer lag is the more exact.
+double phase_slope(const Row& row)
+{
+    constexpr int lag = 4;
+    const double coarse = std::arg(correlate_carriers(row, 1));
+    return coarse + std::arg(correlate_carriers(row, lag) * phasor(-lag * coarse)) / double{ lag };
+}
+
+/// Runs a Kalman filter for a walk of `step` variance. Returns the negative log-likelihood.
+double filter_walk(const std::vector<float>& phases, const std::vector<float>& precisions,
+                   float step, std::vector<float>& means, std::vector<float>& variances)
+{
+    float mean = 0;
+    float variance = 1;
+    double squares = 0;
+    double spread = 1;
+    double log_spread = 0;
+    for (size_t n = 0; n < phases.size(); ++n) {
+        variance += step;
+        const float inflation = 1 + variance * precisions[n];
+        const float weight = precisions[n] / inflation;
+        const float surprise = phases[n] - mean;
+        squares += weight * surprise * surprise;
+        means[n] = mean += variance * weight * surprise;
+        variances[n] = variance /= inflation;
+        spread *= inflation;
+        if (spread > 1e100) {
+            log_spread += std::log(spread);
+            spread = 1;
+        }
+    }
+    return (squares + log_spread + std::log(spread)) / 2;
+}
+
+} // namespace
+
+Complex correlate_carriers(const Row& row, int lag)
+{
+    std::array<Complex, carriers + 1> ordered{};
+    for (int column = 0; column < carriers; ++column)
+        ordered[column_carrier[column] + edge] = row[column];
+    Complex sum;
+    for (int k = lag; k <= carriers; ++k)
+        sum += ordered[k] * std::conj(ordered[k - lag]);
+    return sum;
+}
+
+Row smooth_response(const Row& raw, float variance)
+{
+    static const Basis basis;
+    std::array<Complex, carriers + 1> delay;
+    fill_ramp(phase_slope(raw), delay.data(), delay.size());
+
+    Row row;
+    for (int column = 0; column < carriers; ++column)
+        row[column] = raw[column] * std::conj(delay[column_carrier[column] + edge]);
+    std::array<Complex, padded> terms;
+    kernels::combine_rows(basis.by_column.data(), padded, row.data(), carriers, terms.data());
+
+    // Mallows' rule: a term pays if it holds more than twice its noise.
+    size_t kept = 0;
+    float gain = 0;
+    for (size_t order = 0; order < carriers; ++order) {
+        gain += std::norm(terms[order]) - 2 * variance;
+        if (gain > 0) {
+            kept = order + 1;
+            gain = 0;
+        }
+    }
+    std::array<Complex, padded> smooth;
+    kernels::combine_rows(basis.by_order.data(), padded, terms.data(), kept, smooth.data());
+    for (int column = 0; column < carriers; ++column)
+        row[column] = smooth[column] * delay[column_carrier[column] + edge];
+    return row;
+}
+
+void smooth_walk(std::vector<float>& phases, const std::vector<float>& precisions)
+{
+    const size_t count = phases.size();
+    std::vector<float> means(count);
+    std::vector<float> variances(count);
+    const float typical_variance =
+        static_cast<float>(count) / std::accumulate(precisions.begin(), precisions.end(), 1e-9F);
+
+    constexpr double evidence_needed = 2;
+    const double still = filter_walk(phases, precisions, 0, means, variances);
+    double best = still;
+    float step = 0;
+    for (const float speed : { 1.0F / 64, 1.0F / 8, 1.0F, 8.0F, 64.0F }) {
+        const double cost =
+            filter_walk(phases, precisions, speed * typical_variance, means, variances);
+        if (cost >= best)
+            break;
+        best = cost;
+        step = speed * typical_variance;
+    }
+    if (still - best < evidence_needed) {
+        std::fill(phases.begin(), phases.end(), 0.0F);
+        return;
+    }
+    filter_walk(phases, precisions, step, means, variances);
+    phases.back() = means.back();
+    for (size_t n = count - 1; n-- > 0;)
+        phases[n] = means[n] + variances[n] / (variances[n] + step) * (phases[n + 1] - means[n]);
+}
+
+} // namespace gr::wnc::core

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/relaying/destination.h>
+
+#include <algorithm>
+
+namespace gr::wnc::core {
+
+Destination::Destination(Role flow, int memory)
+    : d_flow(flow), d_memory(in_range("memory", memory, 1, 4096))
+{
+}
+
+std::vector<Packet> Destination::receive(Burst burst)
+{
+    const Header header = burst.arrival.header();
+    if (header.sender != Sender::relay) {
+        if (burst.arrival.headers[side_lane()])
+            remember(std::move(burst));
+        return {};
+    }
+    burst.rows.resize(preamble_rows + header.symbols);
+    d_broadcast.estimate(burst, lane_of(Sender::relay));
+    d_snr_broadcast.add(d_broadcast.snr(lane_of(Sender::relay)));
+    const bool overheard = recall(header);
+    if (header.is_probe(d_flow))
+        return {};
+    const Delivery delivery = d_butterfly.get(header.mode, header.symbols)
+                                  .deliver(d_flow, header.round, header.passed, d_broadcast,
+                                           overheard ? &d_side : nullptr);
+    ++d_fates[static_cast<int>(delivery.fate)];
+    return d_packets.push(delivery.frame);
+}
+
+void Destination::remember(Burst burst)
+{
+    if (d_overheard.size() == d_memory)
+        forget(1);
+    d_overheard.push_back(std::move(burst));
+}
+
+/// Drops the oldest bursts, whose broadcasts never came.
+void Destination::forget(size_t count)
+{
+    for (; count > 0; --count) {
+        if (d_overheard.front().arrival.header().probes == 0)
+            ++d_missed_broadcasts;
+        d_overheard.pop_front();
+    }
+}
+
+/// Estimates the side link from the burst of the broadcast's round, if there is one.
+bool Destination::recall(const Header& broadcast)
+{
+    const auto match =
+        std::find_if(d_overheard.rbegin(), d_overheard.rend(), [&](const Burst& burst) {
+            const auto& header = burst.arrival.headers[side_lane()];
+            return header && header->round == broadcast.round && header->mode == broadcast.mode &&
+                   burst.arrival.symbols() == broadcast.symbols;
+        });
+    if (match == d_overheard.rend())
+        return false;
+    d_side.estimate(*match, side_lane());
+    d_snr_side.add(d_side.snr(side_lane()));
+    d_snr_direct.add(d_side.snr(index(d_flow)));
+    forget(d_overheard.rend() - match - 1);
+    d_overheard.pop_front();
+    return true;
+}
+
+Stats Destination::stats() const
+{
+    const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
+    return { { "frames", count(Fate::delivered) },
+             { "lost_at_relay", count(Fate::lost_at_relay) },
+             { "lost_on_broadcast", count(Fate::lost_on_broadcast) },
+             { "lost_on_side_link", count(Fate::lost_on_side_link) },
+             { "missed_broadcasts", d_missed_broadcasts },
+             { "packets", d_packets.delivered() },
+             { "packets_lost", d_packets.lost() },
+             { "snr_bc_db", decibels(d_snr_broadcast.mean()) },
+             { "snr_hsi_db", decibels(d_snr_side.mean()) },
+             { "snr_direct_db", decibels(d_snr_direct.mean()) } };
+}
+
+} // namespace gr::wnc::core

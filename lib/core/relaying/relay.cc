@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/relaying/relay.h>
+
+namespace gr::wnc::core {
+
+Relay::Reply Relay::receive(const Burst& burst)
+{
+    const auto& [a, b] = burst.arrival.headers;
+    Header header = burst.arrival.header();
+    if (header.sender == Sender::relay)
+        return {};
+    d_estimator.estimate(burst);
+
+    // One unreadable header does no harm if its source is there: both say the same.
+    constexpr float least_snr = 0.1F;
+    if (std::min(d_estimator.snr(0), d_estimator.snr(1)) < least_snr && !(a && b)) {
+        ++d_lone_bursts;
+        return {};
+    }
+    Reply reply;
+    if (a && b) {
+        if (a->round != b->round || a->symbols != b->symbols || a->mode != b->mode) {
+            ++d_mismatched_bursts;
+            return {};
+        }
+        header.probes |= b->probes;
+        reply.feedback = d_loop.observe(*a, *b, d_estimator);
+    } else if (header.probes != 0) {
+        header.probes = 3;
+    }
+    record(burst.arrival);
+
+    const Butterfly& butterfly = d_butterfly.get(header.mode, header.symbols);
+    const RelayWord word = butterfly.decode_collision(header.round, d_estimator);
+    if (!header.is_probe(Role::a) || !header.is_probe(Role::b)) {
+        ++d_rounds;
+        d_failed_xor += word.has(streams::xor_word) ? 0 : 1;
+        for (const Role role : { Role::a, Role::b })
+            d_failed_superposed[index(role)] += word.has(streams::superposed(role)) ? 0 : 1;
+    }
+    header.sender = Sender::relay;
+    header.correction = 0;
+    header.passed = word.passed;
+    reply.broadcast = Frame{ header, {}, butterfly.broadcast_symbols(word) };
+    return reply;
+}
+
+void Relay::record(const Arrival& arrival)
+{
+    for (int lane = 0; lane < lane_count; ++lane)
+        d_snr[lane].add(d_estimator.snr(lane));
+    d_carrier_offset.add(arrival.carrier_offset);
+    const Row& h_a = d_estimator.lane(0).raw_response();
+    const Row& h_b = d_estimator.lane(1).raw_response();
+    for (int k = 0; k < carriers; ++k)
+        d_arriving[k] += (h_b[k] * std::conj(h_a[k]) - d_arriving[k]) / 8.0F;
+}
+
+Stats Relay::stats() const
+{
+    std::vector<float> phases(data_carriers);
+    for (int k = 0; k < data_carriers; ++k)
+        phases[k] = std::arg(d_arriving[k]) * static_cast<float>(180 / pi);
+    return { { "rounds", d_rounds },
+             { "locked", d_loop.locked() },
+             { "snr_a_db", decibels(d_snr[0].mean()) },
+             { "snr_b_db", decibels(d_snr[1].mean()) },
+             { "carrier_offset", d_carrier_offset.mean() / (2 * pi) },
+             { "phase_deg", phases },
+             { "failed_xor", d_failed_xor },
+             { "failed_superposed_a", d_failed_superposed[0] },
+             { "failed_superposed_b", d_failed_superposed[1] },
+             { "lone_bursts", d_lone_bursts },
+             { "mismatched_bursts", d_mismatched_bursts } };
+}
+
+} // namespace gr::wnc::core

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Complex arithmetic on Highway vectors. Included once per instruction set.
+#if defined(WNC_COMPLEX_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef WNC_COMPLEX_INL_H
+#undef WNC_COMPLEX_INL_H
+#else
+#define WNC_COMPLEX_INL_H
+#endif
+
+#include <gnuradio/wnc/core/common.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::wnc::core::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// At most eight lanes, so that every row of carriers is a whole number of vectors.
+using Floats = hn::CappedTag<float, 8>;
+using Ints = hn::Rebind<int32_t, Floats>;
+using Vec = hn::Vec<Floats>;
+using Mask = hn::Mask<Floats>;
+constexpr size_t lanes = hn::MaxLanes(Floats());
+
+HWY_INLINE Vec splat(float value) { return hn::Set(Floats(), value); }
+
+struct ComplexVec {
+    Vec re;
+    Vec im;
+};
+
+HWY_INLINE ComplexVec splat(Complex value) { return { splat(value.real()), splat(value.imag()) }; }
+
+HWY_INLINE ComplexVec load(const Complex* from)
+{
+    ComplexVec v;
+    hn::LoadInterleaved2(Floats(), reinterpret_cast<const float*>(from), v.re, v.im);
+    return v;
+}
+
+HWY_INLINE void store(ComplexVec v, Complex* to)
+{
+    hn::StoreInterleaved2(v.re, v.im, Floats(), reinterpret_cast<float*>(to));
+}
+
+// A short tail takes the same instructions as a full vector, so that no result depends on
+// where the scheduler cut the stream.
+HWY_INLINE ComplexVec load(const Complex* from, size_t count)
+{
+    if (HWY_LIKELY(count >= lanes))
+        return load(from);
+    Complex padded[lanes] = {};
+    std::copy_n(from, count, padded);
+    return load(padded);
+}
+
+HWY_INLINE void store(ComplexVec v, Complex* to, size_t count)
+{
+    if (HWY_LIKELY(count >= lanes)) {
+        store(v, to);
+        return;
+    }
+    Complex padded[lanes];
+    store(v, padded);
+    std::copy_n(padded, count, to);
+}
+
+HWY_INLINE ComplexVec add(ComplexVec a, ComplexVec b)
+{
+    return { hn::Add(a.re, b.re), hn::Add(a.im, b.im) };
+}
+
+HWY_INLINE ComplexVec subtract(ComplexVec a, ComplexVec b)
+{
+    return { hn::Sub(a.re, b.re), hn::Sub(a.im, b.im) };
+}
+
+HWY_INLINE ComplexVec scale(ComplexVec a, Vec factor)
+{
+    return { hn::Mul(a.re, factor), hn::Mul(a.im, factor) };
+}
+
+HWY_INLINE ComplexVec multiply(ComplexVec a, ComplexVec b)
+{
+    return { hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+             hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im)) };
+}
+
+/// a times the conjugate of b.
+HWY_INLINE ComplexVec correlate(ComplexVec a, ComplexVec b)
+{
+    return { hn::MulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+             hn::NegMulAdd(a.re, b.im, hn::Mul(a.im, b.re)) };
+}
+
+/// Zero where `where` is false.
+HWY_INLINE ComplexVec keep(Mask where, ComplexVec a)
+{
+    return { hn::IfThenElseZero(where, a.re), hn::IfThenElseZero(where, a.im) };
+}
+
+HWY_INLINE Vec energy(ComplexVec a) { return hn::MulAdd(a.im, a.im, hn::Mul(a.re, a.re)); }
+
+HWY_INLINE float total(Vec v) { return hn::GetLane(hn::SumOfLanes(Floats(), v)); }
+
+HWY_INLINE Complex total(ComplexVec v) { return { total(v.re), total(v.im) }; }
+
+} // namespace gr::wnc::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/simd/kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/simd/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::wnc::core::HWY_NAMESPACE {
+
+void mix(const Complex* in, Complex offset, const Complex* ramp, Complex gain, Complex* out,
+         size_t count)
+{
+    for (size_t n = 0; n < count; n += lanes) {
+        const ComplexVec centred = subtract(load(in + n, count - n), splat(offset));
+        const ComplexVec turn = multiply(load(ramp + n, count - n), splat(gain));
+        store(multiply(centred, turn), out + n, count - n);
+    }
+}
+
+void filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out, size_t count)
+{
+    for (size_t n = 0; n < count; n += lanes) {
+        ComplexVec sum = splat(Complex());
+        for (size_t m = 0; m < tap_count; ++m)
+            sum = add(sum, multiply(load(in + n + m, count - n), splat(taps[m])));
+        store(sum, out + n, count - n);
+    }
+}
+
+size_t copy_finite(const Complex* in, Complex* out, size_t count)
+{
+    size_t replaced = 0;
+    for (size_t n = 0; n < count; n += lanes) {
+        const ComplexVec x = load(in + n, count - n);
+        const Mask sane = hn::Lt(energy(x), splat(1e24F));
+        replaced += lanes - hn::CountTrue(Floats(), sane);
+        store(keep(sane, x), out + n, count - n);
+    }
+    return replaced;
+}
+
+size_t limit_magnitude(Complex* samples, size_t count)
+{
+    // Just under 1, so that rounding cannot carry a sample past full scale.
+    const Vec limit = splat(0.9999F);
+    size_t limited = 0;
+    for (size_t n = 0; n < count; n += lanes) {
+        const ComplexVec x = load(samples + n, count - n);
+        const Vec power = energy(x);
+        const size_t inside = hn::CountTrue(Floats(), hn::Le(power, limit));
+        if (HWY_UNLIKELY(inside < lanes)) {
+            limited += lanes - inside;
+            const ComplexVec pulled = scale(x, hn::Sqrt(hn::Div(limit, hn::Max(power, limit))));
+            store(keep(hn::IsFinite(power), pulled), samples + n, count - n);
+        }
+    }
+    return limited;
+}
+
+void combine_rows(const float* matrix, size_t width, const Complex* weights, size_t rows,
+                  Complex* out)
+{
+    for (size_t column = 0; column < width; column += lanes) {
+        ComplexVec sum = splat(Complex());
+        for (size_t row = 0; row < rows; ++row) {
+            const Vec entry = hn::LoadU(Floats(), matrix + row * width + column);
+            sum = add(sum, scale(splat(weights[row]), entry));
+        }
+        store(sum, out + column);
+    }
+}
+
+void span_moments(const Complex* in, kernels::Moments* out, size_t count)
+{
+    constexpr size_t vectors = kernels::moment_span / lanes;
+    ComplexVec before[vectors];
+    for (size_t v = 0; v < vectors; ++v)
+        before[v] = load(in - kernels::moment_span + v * lanes);
+    for (size_t span = 0; span < count; ++span) {
+        ComplexVec sum = splat(Complex());
+        ComplexVec lagged = sum;
+        Vec power = splat(0.0F);
+        for (size_t v = 0; v < vectors; ++v) {
+            const ComplexVec x = load(in + span * kernels::moment_span + v * lanes);
+            sum = add(sum, x);
+            lagged = add(lagged, correlate(x, before[v]));
+            power = hn::Add(power, energy(x));
+            before[v] = x;
+        }
+        out[span] = { total(sum), total(lagged), total(power) };
+    }
+}
+
+} // namespace gr::wnc::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::wnc::core {
+HWY_EXPORT(mix);
+HWY_EXPORT(filter);
+HWY_EXPORT(copy_finite);
+HWY_EXPORT(limit_magnitude);
+HWY_EXPORT(combine_rows);
+HWY_EXPORT(span_moments);
+
+void kernels::mix(const Complex* in, Complex offset, const Complex* ramp, Complex gain,
+                  Complex* out, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(mix)(in, offset, ramp, gain, out, count);
+}
+
+void kernels::filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out,
+                     size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(filter)(in, taps, tap_count, out, count);
+}
+
+size_t kernels::copy_finite(const Complex* in, Complex* out, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(copy_finite)(in, out, count);
+}
+
+size_t kernels::limit_magnitude(Complex* samples, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(limit_magnitude)(samples, count);
+}
+
+void kernels::combine_rows(const float* matrix, size_t width, const Complex* weights, size_t rows,
+                           Complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(combine_rows)(matrix, width, weights, rows, out);
+}
+
+void kernels::span_moments(const Complex* in, Moments* out, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(span_moments)(in, out, count);
+}
+
+} // namespace gr::wnc::core
+#endif

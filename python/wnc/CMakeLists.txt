@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+target_link_libraries(_native PRIVATE gnuradio-wnc)
+# The bindings do no arithmetic, and compile much faster this way.
+target_compile_options(_native PRIVATE -O1)
+
+# BUILD/python works uninstalled, on PYTHONPATH. It links to the sources, so edits need no build.
+set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/wnc)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+file(MAKE_DIRECTORY ${package_dir})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed */__init__.py)
+foreach(entry ${entries})
+    string(REGEX REPLACE "/__init__.py$" "" entry ${entry})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
+endforeach()
+
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
+install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc
+    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed
+    PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

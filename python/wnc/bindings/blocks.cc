@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/wnc/air_blocks.h>
+#include <gnuradio/wnc/butterfly_blocks.h>
+#include <gnuradio/wnc/ofdm_blocks.h>
+#include <gnuradio/wnc/symbol_blocks.h>
+
+namespace gr::wnc::bindings {
+namespace {
+
+using namespace py::literals;
+
+template <class Block>
+auto bind_block(py::module_& module, const char* name, const char* doc)
+{
+    py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> binding(module, name,
+                                                                                  doc);
+    if constexpr (std::is_base_of_v<mode_block, Block>)
+        binding.def(
+            "set_mode", [](Block& self, int nb, int ns) { self.set_mode(nb, ns); }, "nb"_a, "ns"_a);
+    if constexpr (std::is_base_of_v<reporting_block, Block>)
+        binding.def(
+            "stats", [](const Block& self) { return self.stats(); },
+            py::call_guard<py::gil_scoped_release>(),
+            "The counters and measurements that the `stats` port publishes.");
+    return binding;
+}
+
+void bind_symbol_blocks(py::module_& module)
+{
+    const channel_vector unit{ 1 };
+    bind_block<superposition_mapper>(module, "superposition_mapper",
+                                     "A source's labels to its symbols.")
+        .def(py::init(&superposition_mapper::make), "nb"_a, "ns"_a, "role"_a);
+    bind_block<hierarchical_demapper>(module, "hierarchical_demapper",
+                                      "The collision to the relay's labels.")
+        .def(py::init(&hierarchical_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit, "h_b"_a = unit)
+        .def("set_channels", &hierarchical_demapper::set_channels, "h_a"_a, "h_b"_a);
+    bind_block<hierarchical_soft_demapper>(module, "hierarchical_soft_demapper",
+                                           "The collision to the LLRs of the relay's labels.")
+        .def(py::init(&hierarchical_soft_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit,
+             "h_b"_a = unit, "noise_variance"_a = 0.1, "method"_a = "exact")
+        .def("set_channels", &hierarchical_soft_demapper::set_channels, "h_a"_a, "h_b"_a)
+        .def("set_noise_variance", &hierarchical_soft_demapper::set_noise_variance,
+             "noise_variance"_a)
+        .def("set_method", &hierarchical_soft_demapper::set_method, "method"_a);
+    bind_block<relay_encoder>(module, "relay_encoder", "The relay's labels to QAM symbols.")
+        .def(py::init(&relay_encoder::make), "nb"_a, "ns"_a);
+    bind_block<qam_demapper>(module, "qam_demapper", "The broadcast to the relay's labels.")
+        .def(py::init(&qam_demapper::make), "nb"_a, "ns"_a, "h"_a = unit)
+        .def("set_channel", &qam_demapper::set_channel, "h"_a);
+    bind_block<interference_canceller>(
+        module, "interference_canceller",
+        "Overheard symbols and the relay's labels to the other source's basic bits.")
+        .def(py::init(&interference_canceller::make), "nb"_a, "ns"_a, "role"_a, "h"_a = unit)
+        .def("set_channel", &interference_canceller::set_channel, "h"_a);
+    bind_block<combiner>(
+        module, "combiner",
+        "The relay's labels and the other source's basic bits to the wanted labels.")
+        .def(py::init(&combiner::make), "nb"_a, "ns"_a, "role"_a);
+}
+
+void bind_modem_blocks(py::module_& module)
+{
+    bind_block<ofdm_framer>(module, "ofdm_framer", "Tagged vectors of 48 symbols to OFDM bursts.")
+        .def(py::init(&ofdm_framer::make));
+    bind_block<ofdm_receiver>(module, "ofdm_receiver", "Samples to tagged vectors of 52 carriers.")
+        .def(py::init(&ofdm_receiver::make));
+    bind_block<channel_estimator>(module, "channel_estimator",
+                                  "Received carriers to payload symbols and both channels.")
+        .def(py::init(&channel_estimator::make));
+
+    bind_block<source_encoder>(module, "source_encoder", "PDUs and feedback to a source's rounds.")
+        .def(py::init(&source_encoder::make), "role"_a, "nb"_a = 2, "ns"_a = 1, py::kw_only(),
+             "symbols"_a = 16, "prerotation"_a = true, "rounds"_a = 0, "idle_fill"_a = true,
+             "lockstep"_a = false)
+        .def(
+            "send", [](source_encoder& self, const py::bytes& packet) { return self.send(packet); },
+            "packet"_a, "Queues a packet. False if it is too long or the queue is full.")
+        .def("finish", &source_encoder::finish,
+             "No more packets will come, so no round need wait for them.")
+        .def("set_mode", &source_encoder::set_mode, "nb"_a, "ns"_a, py::kw_only(),
+             "partner"_a = py::none(),
+             "Changes the mode at the next round. With a partner, both change on the same round.")
+        .def("set_prerotation", &source_encoder::set_prerotation, "prerotation"_a);
+    bind_block<relay_decoder>(module, "relay_decoder", "Collisions to broadcasts and feedback.")
+        .def(py::init(&relay_decoder::make), py::kw_only(), "balance_db"_a = 20.0)
+        .def("set_balance_db", &relay_decoder::set_balance_db, "balance_db"_a);
+    bind_block<destination_decoder>(module, "destination_decoder",
+                                    "Overheard bursts and broadcasts to PDUs.")
+        .def(py::init(&destination_decoder::make), "role"_a, py::kw_only(), "memory"_a = 256);
+}
+
+void bind_air_blocks(py::module_& module)
+{
+    bind_block<air_link>(module, "air_link", "One emulated radio path.")
+        .def(py::init(&air_link::make), py::kw_only(), "gain_db"_a = 0.0, "phase_deg"_a = 0.0,
+             "taps"_a = channel_vector{ 1 }, "delay"_a = 0.0, "cfo_hz"_a = 0.0, "drift_deg"_a = 0.0,
+             "clock_ppm"_a = 0.0, "samp_rate"_a = 1e6, "seed"_a = 0)
+        .def("set_gain_db", &air_link::set_gain_db, "gain_db"_a)
+        .def("set_phase_deg", &air_link::set_phase_deg, "phase_deg"_a)
+        .def("set_cfo_hz", &air_link::set_cfo_hz, "cfo_hz"_a)
+        .def("set_drift_deg", &air_link::set_drift_deg, "drift_deg"_a);
+    bind_block<air_front_end>(module, "air_front_end",
+                              "Sums links, then adds noise, DC and clipping.")
+        .def(py::init(&air_front_end::make), "snr_db"_a = 30.0, py::kw_only(),
+             "dc"_a = gr_complex(), "clip"_a = 0.0, "seed"_a = 0)
+        .def("set_snr_db", &air_front_end::set_snr_db, "snr_db"_a)
+        .def("set_dc", &air_front_end::set_dc, "dc"_a)
+        .def("set_clip", &air_front_end::set_clip, "clip"_a);
+    bind_block<feedback_channel>(module, "feedback_channel",
+                                 "Delays the relay's feedback by whole rounds and loses some.")
+        .def(py::init(&feedback_channel::make), py::kw_only(), "symbols"_a = 16, "delay"_a = 4,
+             "loss"_a = 0.0, "clock_ppm"_a = 0.0, "seed"_a = 0)
+        .def("set_loss", &feedback_channel::set_loss, "loss"_a);
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_symbol_blocks(module);
+    bind_modem_blocks(module);
+    bind_air_blocks(module);
+}
+
+} // namespace gr::wnc::bindings

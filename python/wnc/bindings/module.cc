@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/wnc/core/simd.h>
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::wnc;
+    // The blocks' base classes are registered there.
+    pybind11::module_::import("gnuradio.gr");
+    bindings::bind_modulation(module);
+    bindings::bind_simulation(module);
+    bindings::bind_blocks(module);
+    module.def("simd_target", &core::simd_target, "The instruction set in use, such as 'AVX2'.");
+    module.def("simd_targets", &core::simd_targets);
+    module.def("set_simd_target", &core::set_simd_target, pybind11::arg("name"));
+}

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `wnc` command."""
+
+import sys
+
+import click
+
+from .bench import bench
+from .loopback import loopback
+from .simulate import simulate
+
+
+@click.group(
+    commands=[loopback, simulate, bench],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    invoke_without_command=True,
+)
+@click.pass_context
+def wnc(context: click.Context) -> None:
+    """Wireless network coding on GNU Radio."""
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main() -> None:
+    """Exits 0 when done, 1 if the run failed and 2 for bad arguments, with a one-line error."""
+    try:
+        sys.exit(wnc.main(prog_name="wnc", standalone_mode=False))
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except click.Abort:
+        _fail("interrupted", 130)
+    except (OSError, RuntimeError) as error:
+        _fail(str(error), 1)
+
+
+def _fail(message: str, code: int) -> None:
+    click.echo(f"wnc: {' '.join(message.splitlines())}", err=True)
+    sys.exit(code)

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wnc bench`."""
+
+import click
+
+from ..experiments.bench import CASES, run_bench
+from .options import json_option
+from .output import print_json, print_table, progress_bar
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(CASES)), metavar="[CASE]...")
+@json_option
+def bench(names: tuple[str, ...], as_json: bool) -> None:
+    """Measure speed against GNU Radio's own blocks, and memory.
+
+    A CASE is one of nodes, demapper and memory. All run by default.
+    """
+    names = names or tuple(CASES)
+    with progress_bar("Measuring", len(names)) as progress:
+        report = run_bench(names, progress)
+    if as_json:
+        print_json(report)
+        return
+    click.echo(f"{report['cpu']}, {report['simd']}\n")
+    print_table(
+        (
+            (
+                name,
+                f"{row['value']:.1f} {row['unit']}",
+                row["peer"],
+                f"{row['peer_value']:.2f}",
+                f"{row['ratio']:.2f}",
+            )
+            for name, row in report["results"].items()
+        ),
+        ("Case", "Ours", "Peer", "Peer's", "Ratio"),
+    )

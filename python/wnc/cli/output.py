@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Progress on stderr and results on stdout."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+
+from ..experiments.scenario import Report
+
+Row = tuple[str, ...]
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Yields a function that takes the steps done. It draws only on a terminal."""
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def print_json(report: Report) -> None:
+    click.echo(json.dumps(report, allow_nan=False))
+
+
+def print_table(rows: Iterable[Row], header: Row = ()) -> None:
+    table = Table(*header, show_header=bool(header), box=None, pad_edge=False, padding=(0, 2))
+    for row in rows:
+        table.add_row(*row)
+    # Without markup, brackets in a file's name stay as they are.
+    Console(markup=False, highlight=False, emoji=False).print(table)
+
+
+def headline_rows(report: Report) -> list[Row]:
+    """What every run reports."""
+    bits = report["nb"] + report["ns"]
+    return [
+        ("Mode", f"({report['nb']},{report['ns']})"),
+        ("Rounds", f"{report['rounds']:,}"),
+        ("Throughput", f"{report['throughput']:.4f} of {bits} bit/symbol"),
+        ("Frame error rate", f"A {report['fer_a']:.4g}, B {report['fer_b']:.4g}"),
+        ("Wrong packets", str(report["wrong_packets"])),
+    ]

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wnc simulate`."""
+
+from typing import Any
+
+import click
+
+from ..experiments.scenario import Scenario
+from ..experiments.simulate import simulate as run
+from .options import LINK, bad_arguments, json_option, scenario_options
+from .output import headline_rows, print_json, print_table, progress_bar
+
+
+@click.command()
+@scenario_options(LINK)
+@json_option
+def simulate(as_json: bool, **options: Any) -> None:
+    """Simulate at symbol level, with known channels."""
+    with bad_arguments():
+        scenario = Scenario(**options)
+    with progress_bar("Simulating", scenario.rounds) as progress:
+        report = run(scenario, progress)
+    if as_json:
+        print_json(report)
+        return
+    rates = (f"{link.upper()} {report[f'ser_{link}']:.3g}" for link in ("mac", "hsi", "bc"))
+    print_table([*headline_rows(report), ("Symbol error rate", ", ".join(rates))])

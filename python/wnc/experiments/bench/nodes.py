@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whole nodes against digital.ofdm_rx. All get bursts 200 samples apart, at 20 dB or more."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, digital, gr
+
+from ... import _native
+from ...nodes.butterfly import destination, relay, source_pair
+from ...nodes.paths import ComplexArray
+from ..scenario import Report, Scenario
+from .timing import comparison, items_per_cpu_second, median_rates
+
+_GAP = 200
+_BURSTS = 250
+_PASSES = 20
+_PEER_PACKET_BYTES = 192
+_PEER_PASSES = 3
+_UNIT = "M samples/s"
+
+
+def measure() -> Report:
+    # 22 dB is where mode (2,1) stops losing frames.
+    scenario = Scenario(nb=2, ns=1, rounds=_BURSTS, snr_mac=22, snr_hsi=22, snr_bc=22)
+    at_relay, at_destination = _what_nodes_hear(scenario)
+    peer_input = _peer_input()
+    rates = median_rates(
+        {
+            "peer": lambda: _peer_rate(peer_input),
+            "relay": lambda: _node_rate(relay(), at_relay, _decoded_rounds),
+            "destination": lambda: _node_rate(destination("A"), at_destination, _delivered_frames),
+        }
+    )
+    peer = rates.pop("peer") / 1e6
+    return {
+        name: comparison(rate / 1e6, _UNIT, "digital.ofdm_rx", peer) for name, rate in rates.items()
+    }
+
+
+def _decoded_rounds(stats: Report) -> int:
+    failures = ("failed_xor", "failed_superposed_a", "failed_superposed_b")
+    return int(stats["rounds"] - sum(stats[key] for key in failures))
+
+
+def _delivered_frames(stats: Report) -> int:
+    return int(stats["frames"])
+
+
+def _node_rate(node: Any, samples: ComplexArray, successes: Callable[[Report], int]) -> float:
+    rate = items_per_cpu_second(node, samples, _PASSES)
+    _require_decoded(node.name(), successes(node.stats()), _BURSTS * _PASSES)
+    return rate
+
+
+def _peer_rate(samples: ComplexArray) -> float:
+    receiver = digital.ofdm_rx(bps_payload=2)
+    # Counts the packets in the same run. Its cost is under a thousandth of the peer's.
+    packets = blocks.vector_sink_b()
+    rate = items_per_cpu_second(receiver, samples, _PEER_PASSES, packets)
+    delivered = len(packets.data()) // _PEER_PACKET_BYTES
+    _require_decoded("digital.ofdm_rx", delivered, _BURSTS * _PEER_PASSES)
+    return rate
+
+
+def _require_decoded(name: str, decoded: int, sent: int) -> None:
+    if decoded < 0.9 * sent:
+        raise RuntimeError(f"{name} decoded {decoded} of {sent} bursts, so its speed means nothing")
+
+
+def _record(block: Any, samples: ComplexArray | None = None) -> list[ComplexArray]:
+    """What a block puts out."""
+    graph = gr.top_block()
+    if samples is not None:
+        graph.connect(blocks.vector_source_c(samples), block)
+    sinks = [blocks.vector_sink_c() for _ in range(block.output_signature().min_streams())]
+    for port, sink in enumerate(sinks):
+        graph.connect((block, port), sink)
+    graph.run()
+    return [np.array(sink.data(), np.complex64) for sink in sinks]
+
+
+def _on_air(bursts: ComplexArray, power: float, snr_db: float) -> ComplexArray:
+    """One burst per row, each followed by a gap, in noise `snr_db` under a carrier's share."""
+    variance = power * _native.FFT_SIZE / len(_native.CARRIERS) * 10 ** (-snr_db / 10)
+    return _native.Noise(1).add(np.pad(bursts, ((0, 0), (0, _GAP))).ravel(), variance)
+
+
+def _what_nodes_hear(scenario: Scenario) -> tuple[ComplexArray, ComplexArray]:
+    """Aligned collisions for the relay, and side and broadcast bursts in turn for a destination."""
+    pair = source_pair(
+        scenario.nb, scenario.ns, symbols=scenario.symbols, prerotation=False, rounds=_BURSTS
+    )
+    for node in (pair.a, pair.b):
+        for _ in range(_BURSTS * scenario.frame_room() // scenario.packet_bytes):
+            node.send(bytes(scenario.packet_bytes))
+    a, b = _record(pair)
+    (broadcast,) = _record(relay(), a + b)
+
+    period = _native.round_samples(scenario.symbols)
+    length = (_native.PREAMBLE_SYMBOLS + scenario.symbols) * _native.SYMBOL_SIZE
+
+    def bursts(samples: ComplexArray, start: int = 0) -> ComplexArray:
+        return samples[: _BURSTS * period].reshape(_BURSTS, period)[:, start : start + length]
+
+    in_turn = np.hstack([bursts(b), bursts(broadcast, period // 2)]).reshape(-1, length)
+    power = _native.BURST_AMPLITUDE**2
+    return _on_air(bursts(a + b), power, scenario.snr_mac), _on_air(in_turn, power, scenario.snr_bc)
+
+
+def _peer_input() -> ComplexArray:
+    graph = gr.top_block()
+    data = np.random.default_rng(1).integers(0, 256, _BURSTS * _PEER_PACKET_BYTES)
+    sink = blocks.vector_sink_c()
+    graph.connect(
+        blocks.vector_source_b(data.tolist()),
+        blocks.stream_to_tagged_stream(gr.sizeof_char, 1, _PEER_PACKET_BYTES, "packet_length"),
+        digital.ofdm_tx(bps_payload=2),
+        sink,
+    )
+    graph.run()
+    bursts = np.array(sink.data(), np.complex64).reshape(_BURSTS, -1)
+    bursts /= np.sqrt(np.mean(np.abs(bursts) ** 2))
+    return _on_air(bursts, 1, 25)

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs traffic through a Network, and reports on it."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import pmt
+
+from .. import _native
+from ..nodes.paths import derive_seed
+from .network import ROLES, Network
+from .scenario import Report, Scenario
+from .traffic import RandomTraffic, Traffic
+
+_QUEUE_BYTES = 1 << 19
+_SINK_BACKLOG = 4096
+_POLL_SECONDS = 0.01
+_STALL_SECONDS = 60
+_SEQUENCE = pmt.intern("sequence")
+
+
+class Loopback:
+    """One run. A flow that `traffic` does not name carries random packets."""
+
+    def __init__(self, scenario: Scenario, traffic: Mapping[str, Traffic] | None = None) -> None:
+        self.scenario = scenario
+        self.network = Network(scenario)
+        room = scenario.rounds * scenario.frame_room()
+        self._traffic: dict[str, Traffic] = {
+            role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
+            for role in ROLES
+        } | dict(traffic or {})
+        self._sent = dict.fromkeys(ROLES, 0)
+        for role, node in self.network.destinations.items():
+            self.network.listen(node, "out", partial(self._receive, role))
+
+    def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
+        """Runs to the end, calling `progress` with the data rounds sent so far."""
+        network = self.network
+        network.start()
+        waiter = threading.Thread(target=network.wait)
+        waiter.start()
+        try:
+            self._supply(waiter, progress)
+        finally:
+            network.stop()
+            waiter.join()
+        for sink in network.sinks:
+            sink.drain()
+        self._raise_sink_errors()
+        return self._report()
+
+    def _supply(self, waiter: threading.Thread, progress: Callable[[int], None]) -> None:
+        rounds, last_change = 0, time.monotonic()
+        while waiter.is_alive():
+            self._raise_sink_errors()
+            if all(sink.backlog() < _SINK_BACKLOG for sink in self.network.sinks):
+                for role in ROLES:
+                    self._top_up(role)
+            stats = self.network.sources["a"].stats()
+            progress(stats["data_rounds"])
+            if stats["rounds"] != rounds:
+                rounds, last_change = stats["rounds"], time.monotonic()
+            elif time.monotonic() - last_change > _STALL_SECONDS:
+                raise RuntimeError(f"the flowgraph stalled in round {rounds}")
+            waiter.join(_POLL_SECONDS)
+
+    def _top_up(self, role: str) -> None:
+        source, traffic = self.network.sources[role], self._traffic[role]
+        queued = source.stats()["queued_bytes"]
+        while queued < _QUEUE_BYTES and self._sent[role] < traffic.count:
+            packet = traffic.packet(self._sent[role])
+            source.send(packet)
+            queued += len(packet) + _native.PACKET_OVERHEAD
+            self._sent[role] += 1
+        if self._sent[role] == traffic.count:
+            source.finish()
+
+    def _receive(self, role: str, pdu: Any) -> None:
+        sequence = pmt.to_long(pmt.dict_ref(pmt.car(pdu), _SEQUENCE, pmt.PMT_NIL))
+        self._traffic[role].receive(sequence, bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+
+    def _raise_sink_errors(self) -> None:
+        for sink in self.network.sinks:
+            if sink.error:
+                raise sink.error
+
+    def _report(self) -> Report:
+        scenario, network = self.scenario, self.network
+        nodes = {f"source_{role}": node.stats() for role, node in network.sources.items()}
+        nodes["relay"] = network.relay.stats()
+        nodes |= {f"destination_{role}": node.stats() for role, node in network.destinations.items()}
+
+        source = nodes["source_a"]
+        air_rounds = source["rounds"] - max(0, source["first_data_round"])
+        seconds = air_rounds * _native.round_samples(scenario.symbols) / scenario.samp_rate
+        flows = self._traffic.values()
+        return scenario.report(
+            nodes["destination_a"]["frames"],
+            nodes["destination_b"]["frames"],
+            sum(flow.wrong_packets for flow in flows),
+        ) | {
+            "goodput_bps": 8 * sum(flow.user_bytes for flow in flows) / seconds,
+            "probe_rounds": source["rounds"] - source["data_rounds"],
+            "unsent_rounds": scenario.rounds - source["data_rounds"],
+            "simd": _native.simd_target(),
+            "nodes": nodes,
+        }

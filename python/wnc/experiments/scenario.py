@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a run is given, and the figures that every run reports."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._native import frame_room
+
+Report = dict[str, Any]
+
+DEFAULT_BALANCE_DB = 20.0
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The command line's options, under the same names."""
+
+    nb: int = 2
+    ns: int = 1
+    symbols: int = 16
+    rounds: int = 1000
+    seed: int = 0
+    samp_rate: float = 1e6
+    snr_mac: float = 40.0
+    snr_hsi: float = 40.0
+    snr_bc: float = 40.0
+    snr_direct: float | None = None
+    gain_b_db: float = 0.0
+    prerotation: bool = True
+    balance_db: float | None = None
+    phase_deg: float | None = None
+    delay_b: float = 0.0
+    taps: int = 1
+    cfo_hz: float = 0.0
+    source_cfo_hz: float = 0.0
+    drift_deg: float = 0.0
+    clock_ppm: float = 0.0
+    dc: float = 0.0
+    clip: float = 0.0
+    feedback_delay: int = 4
+    feedback_loss: float = 0.0
+    packet_bytes: int = 1000
+
+    def __post_init__(self) -> None:
+        self.frame_room()
+
+    def frame_room(self) -> int:
+        """Packet bytes per frame. Raises ValueError for a mode that cannot run."""
+        return frame_room(self.nb, self.ns, self.symbols)
+
+    def balance(self) -> float:
+        """The limit of amplitude balancing, in dB."""
+        if self.balance_db is not None:
+            return self.balance_db
+        # Balancing weakens the side links, and these modes decode at any amplitude ratio.
+        indifferent = self.nb == 0 or (self.ns == 0 and self.nb <= 2)
+        return 0.0 if indifferent else DEFAULT_BALANCE_DB
+
+    def report(self, frames_a: int, frames_b: int, wrong_packets: int) -> Report:
+        """The figures of a run in which each flow delivered this many frames."""
+        return {
+            "nb": self.nb,
+            "ns": self.ns,
+            "rounds": self.rounds,
+            "throughput": (self.nb + self.ns) * (frames_a + frames_b) / (2 * self.rounds),
+            "fer_a": (self.rounds - frames_a) / self.rounds,
+            "fer_b": (self.rounds - frames_b) / self.rounds,
+            "wrong_packets": wrong_packets,
+        }

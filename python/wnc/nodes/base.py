@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the hierarchical blocks share."""
+
+from typing import Any
+
+from gnuradio import gr
+
+Stats = dict[str, Any]
+
+
+class Node(gr.hier_block2):
+    """A hierarchical block with complex streams, whose parts report on one `stats` port."""
+
+    def __init__(self, name: str, inputs: int, outputs: int) -> None:
+        super().__init__(name, _streams(inputs), _streams(outputs))
+        self._reporters: list[Any] = []
+        self.message_port_register_hier_out("stats")
+
+    def _report(self, *parts: Any) -> None:
+        self._reporters += parts
+        for part in parts:
+            self.msg_connect(part, "stats", self, "stats")
+
+    def _take(self, port: str, *parts: Any, inner_port: str | None = None) -> None:
+        self.message_port_register_hier_in(port)
+        for part in parts:
+            self.msg_connect(self, port, part, inner_port or port)
+
+    def _give(self, port: str, part: Any, inner_port: str | None = None) -> None:
+        self.message_port_register_hier_out(port)
+        self.msg_connect(part, inner_port or port, self, port)
+
+    def stats(self) -> Stats:
+        """The counters and measurements of all parts, as the `stats` port publishes them."""
+        return {key: value for part in self._reporters for key, value in part.stats().items()}
+
+
+def _streams(count: int) -> gr.io_signature:
+    return gr.io_signature(count, count, gr.sizeof_gr_complex if count else 0)

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The butterfly's nodes. Their streams are continuous, with zeros between bursts."""
+
+from typing import Any
+
+from .._native import (
+    destination_decoder,
+    ofdm_framer,
+    ofdm_receiver,
+    relay_decoder,
+    source_encoder,
+)
+from .base import Node, Stats
+
+
+class source(Node):
+    """Source "A" or "B": PDUs on `in`, and the relay's on `feedback`, to samples.
+
+    It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
+    packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
+    last two together make a run repeatable.
+    """
+
+    def __init__(
+        self,
+        role: str,
+        nb: int = 2,
+        ns: int = 1,
+        *,
+        symbols: int = 16,
+        prerotation: bool = True,
+        rounds: int = 0,
+        idle_fill: bool = True,
+        lockstep: bool = False,
+    ) -> None:
+        super().__init__("source", 0, 1)
+        self._encoder = source_encoder(
+            role,
+            nb,
+            ns,
+            symbols=symbols,
+            prerotation=prerotation,
+            rounds=rounds,
+            idle_fill=idle_fill,
+            lockstep=lockstep,
+        )
+        framer = ofdm_framer()
+        self.connect(self._encoder, framer, self)
+        self._take("in", self._encoder)
+        self._take("feedback", self._encoder)
+        self._report(self._encoder, framer)
+
+    def send(self, packet: bytes) -> bool:
+        """Queues a packet, like a PDU on `in`. False if it is too long or the queue is full."""
+        return self._encoder.send(packet)
+
+    def finish(self) -> None:
+        """Says that no more packets will come, so that no round waits for them."""
+        self._encoder.finish()
+
+    def set_mode(self, nb: int, ns: int, *, partner: "source | None" = None) -> None:
+        """Changes the mode at the next round. With a partner, both change on the same round."""
+        self._encoder.set_mode(nb, ns, partner=partner._encoder if partner else None)
+
+    def set_prerotation(self, prerotation: bool) -> None:
+        self._encoder.set_prerotation(prerotation)
+
+
+class source_pair(Node):
+    """Both sources, `a` and `b`, with one `feedback` port and a mode that they change together."""
+
+    def __init__(self, nb: int = 2, ns: int = 1, **options: Any) -> None:
+        """Takes the keyword arguments of `source`."""
+        super().__init__("source_pair", 0, 2)
+        self.a = source("A", nb, ns, **options)
+        self.b = source("B", nb, ns, **options)
+        self.connect(self.a, (self, 0))
+        self.connect(self.b, (self, 1))
+        self._take("in_a", self.a, inner_port="in")
+        self._take("in_b", self.b, inner_port="in")
+        self._take("feedback", self.a, self.b)
+        self._report(self.a, self.b)
+
+    def set_mode(self, nb: int, ns: int) -> None:
+        self.a.set_mode(nb, ns, partner=self.b)
+
+    def set_prerotation(self, prerotation: bool) -> None:
+        self.a.set_prerotation(prerotation)
+        self.b.set_prerotation(prerotation)
+
+    def stats(self) -> Stats:
+        return {"a": self.a.stats(), "b": self.b.stats()}
+
+
+class relay(Node):
+    """The relay: it broadcasts each collision one slot later, and sends `feedback`.
+
+    The sources even out amplitude differences of up to `balance_db` on each carrier.
+    """
+
+    def __init__(self, *, balance_db: float = 20.0) -> None:
+        super().__init__("relay", 1, 1)
+        self._decoder = relay_decoder(balance_db=balance_db)
+        receiver, framer = ofdm_receiver(), ofdm_framer()
+        self.connect(self, receiver, self._decoder, framer, self)
+        self._give("feedback", self._decoder)
+        self._give("collision", self._decoder)
+        self._report(receiver, self._decoder, framer)
+
+    def set_balance_db(self, balance_db: float) -> None:
+        self._decoder.set_balance_db(balance_db)
+
+
+class destination(Node):
+    """The destination of source "A" or "B": samples to that source's PDUs on `out`.
+
+    It holds overheard bursts for up to `memory` rounds while their broadcasts are on the way.
+    """
+
+    def __init__(self, role: str, *, memory: int = 256) -> None:
+        super().__init__("destination", 1, 0)
+        receiver, decoder = ofdm_receiver(), destination_decoder(role, memory=memory)
+        self.connect(self, receiver, decoder)
+        for port in ("out", "broadcast", "overheard"):
+            self._give(port, decoder)
+        self._report(receiver, decoder)
