@@ -24,4 +24,8 @@ target_compile_options(gnuradio-wnc PRIVATE
     -fno-math-errno -fno-semantic-interposition
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -Wno-psabi>)
 
+# GCC otherwise emits independent chains one after another, too long for the CPU to overlap.
+set_source_files_properties(core/modulation/demapper.cc core/channel/noise.cc PROPERTIES
+    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+
 install(TARGETS gnuradio-wnc)

@@ -17,6 +17,7 @@ public:
           d_link(std::move(link))
     {
         set_tag_propagation_policy(TPP_DONT);
+        set_min_output_buffer(0, buffer_bytes / complex_size);
     }
 
     void set_gain_db(double gain_db) override { set(&core::Link::set_gain_db, gain_db); }
@@ -62,6 +63,7 @@ public:
           d_front_end(front_end)
     {
         set_tag_propagation_policy(TPP_DONT);
+        set_min_output_buffer(0, buffer_bytes / complex_size);
     }
 
     void set_snr_db(double snr_db) override
@@ -149,7 +151,7 @@ private:
     void hold(const pmt::pmt_t& message)
     {
         const auto pdu = read_pdu(message);
-        const auto time = pdu ? read_integer(pdu->metadata, d_time_key) : std::nullopt;
+        const auto time = pdu ? read_count(pdu->metadata, d_time_key) : std::nullopt;
         const int64_t measured = std::llround(static_cast<double>(time.value_or(0)) / d_period);
         const int64_t due = std::max(measured + d_delay, d_next_round);
         const double draw =

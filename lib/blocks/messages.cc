@@ -40,15 +40,67 @@ void put(pmt::pmt_t& dict, const pmt::pmt_t& key, long value)
     put(dict, key, pmt::from_long(value));
 }
 
-/// Nil if the key is missing or `dict` is no dictionary.
-pmt::pmt_t get(pmt::pmt_t dict, const pmt::pmt_t& key)
+/// A dictionary's entries, walked once, because each step through a PMT list is slow.
+class Entries
 {
-    for (; dict->is_pair(); dict = pmt::cdr(dict)) {
-        const pmt::pmt_t entry = pmt::car(dict);
-        if (entry->is_pair() && pmt::car(entry) == key)
-            return pmt::cdr(entry);
+public:
+    /// Anything but a dictionary has none.
+    explicit Entries(pmt::pmt_t dict)
+    {
+        d_entries.reserve(12);
+        for (; dict && dict->is_pair(); dict = pmt::cdr(dict)) {
+            const pmt::pmt_t entry = pmt::car(dict);
+            if (entry->is_pair())
+                d_entries.emplace_back(pmt::car(entry), pmt::cdr(entry));
+        }
     }
-    return pmt::PMT_NIL;
+
+    /// Null if the key is missing.
+    pmt::pmt_t get(const pmt::pmt_t& key) const
+    {
+        for (const auto& [name, value] : d_entries) {
+            if (name == key)
+                return value;
+        }
+        return nullptr;
+    }
+
+    std::optional<int64_t> count(const pmt::pmt_t& key, int64_t most = INT64_MAX / 2) const
+    {
+        const pmt::pmt_t entry = get(key);
+        const int64_t value = entry && entry->is_integer() ? pmt::to_long(entry) : -1;
+        return value >= 0 && value <= most ? std::optional(value) : std::nullopt;
+    }
+
+    double real(const pmt::pmt_t& key) const
+    {
+        const pmt::pmt_t entry = get(key);
+        return entry && entry->is_real() ? pmt::to_double(entry) : 0;
+    }
+
+private:
+    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_entries;
+};
+
+std::optional<core::Header> read_header(const Entries& entries)
+{
+    const auto field = [&](const pmt::pmt_t& key, int most, int fallback) {
+        return static_cast<int>(entries.count(key, most).value_or(fallback));
+    };
+    const auto& senders = keys().senders;
+    const auto* sender = std::find(senders.begin(), senders.end(), entries.get(keys().sender));
+    const int nb = field(keys().nb, 8, -1);
+    const int ns = field(keys().ns, 8, -1);
+    const int symbols = field(keys().symbols, core::max_payload_symbols, 0);
+    if (sender == senders.end() || !core::Mode::supported(nb, ns) || symbols == 0)
+        return std::nullopt;
+    return core::Header{ static_cast<core::Sender>(sender - senders.begin()),
+                         static_cast<uint16_t>(entries.count(keys().round).value_or(0)),
+                         core::Mode(nb, ns),
+                         symbols,
+                         static_cast<uint8_t>(field(keys().correction, 255, 0)),
+                         static_cast<uint8_t>(field(keys().probes, 3, 0)),
+                         static_cast<uint8_t>(field(keys().passed, 7, 0)) };
 }
 
 pmt::pmt_t to_pmt(const core::Header& header)
@@ -63,12 +115,6 @@ pmt::pmt_t to_pmt(const core::Header& header)
     put(dict, keys().round, header.round);
     put(dict, keys().sender, keys().senders[static_cast<int>(header.sender)]);
     return dict;
-}
-
-double read_real(const pmt::pmt_t& dict, const pmt::pmt_t& key)
-{
-    const pmt::pmt_t value = get(dict, key);
-    return pmt::is_real(value) ? pmt::to_double(value) : 0;
 }
 
 struct ToPmt {
@@ -116,61 +162,40 @@ pmt::pmt_t to_pmt(const core::Arrival& arrival)
     return dict;
 }
 
-std::optional<int64_t> read_integer(const pmt::pmt_t& dict, const pmt::pmt_t& key, int64_t low,
-                                    int64_t high)
+std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key)
 {
-    const pmt::pmt_t entry = get(dict, key);
-    if (!pmt::is_integer(entry))
-        return std::nullopt;
-    const int64_t value = pmt::to_long(entry);
-    return value >= low && value <= high ? std::optional(value) : std::nullopt;
+    return Entries(dict).count(key);
 }
 
-std::optional<core::Header> read_header(const pmt::pmt_t& dict)
+std::optional<core::Frame> read_frame(const pmt::pmt_t& dict)
 {
-    const auto field = [&](const pmt::pmt_t& key, int high, int fallback) {
-        return static_cast<int>(read_integer(dict, key, 0, high).value_or(fallback));
-    };
-    const auto& senders = keys().senders;
-    const auto sender = std::find(senders.begin(), senders.end(), get(dict, keys().sender));
-    const int nb = field(keys().nb, 8, -1);
-    const int ns = field(keys().ns, 8, -1);
-    const int symbols = field(keys().symbols, core::max_payload_symbols, 0);
-    if (sender == senders.end() || !core::Mode::supported(nb, ns) || symbols == 0)
+    const Entries entries(dict);
+    const auto header = read_header(entries);
+    if (!header)
         return std::nullopt;
-    return core::Header{ static_cast<core::Sender>(sender - senders.begin()),
-                         static_cast<uint16_t>(read_integer(dict, keys().round).value_or(0)),
-                         core::Mode(nb, ns),
-                         symbols,
-                         static_cast<uint8_t>(field(keys().correction, 255, 0)),
-                         static_cast<uint8_t>(field(keys().probes, 3, 0)),
-                         static_cast<uint8_t>(field(keys().passed, 7, 0)) };
-}
-
-std::optional<core::Precoding> read_precoding(const pmt::pmt_t& dict)
-{
-    core::Precoding precoding;
-    const pmt::pmt_t weights = get(dict, keys().weights);
-    if (pmt::is_null(weights))
-        return precoding;
-    if (!pmt::is_c32vector(weights) || pmt::length(weights) != core::carriers)
-        return std::nullopt;
-    size_t size = 0;
-    std::copy_n(pmt::c32vector_elements(weights, size), core::carriers, precoding.weights.begin());
-    precoding.frequency = static_cast<float>(2 * core::pi * read_real(dict, keys().frequency));
-    return precoding;
+    core::Frame frame{ *header, {}, {} };
+    if (const pmt::pmt_t weights = entries.get(keys().weights)) {
+        if (!pmt::is_c32vector(weights) || pmt::length(weights) != core::carriers)
+            return std::nullopt;
+        size_t size = 0;
+        std::copy_n(pmt::c32vector_elements(weights, size), core::carriers,
+                    frame.precoding.weights.begin());
+    }
+    frame.precoding.frequency = static_cast<float>(2 * core::pi * entries.real(keys().frequency));
+    return frame;
 }
 
 std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict)
 {
+    const Entries entries(dict);
     core::Arrival arrival;
     for (int lane = 0; lane < core::lane_count; ++lane) {
-        const auto header = read_header(get(dict, keys().lanes[lane]));
+        const auto header = read_header(Entries(entries.get(keys().lanes[lane])));
         if (header && core::lane_of(header->sender) == lane)
             arrival.headers[lane] = header;
     }
-    arrival.start = read_integer(dict, keys().start).value_or(0);
-    arrival.carrier_offset = 2 * core::pi * read_real(dict, keys().carrier_offset);
+    arrival.start = entries.count(keys().start).value_or(0);
+    arrival.carrier_offset = 2 * core::pi * entries.real(keys().carrier_offset);
     return arrival.symbols() > 0 ? std::optional(arrival) : std::nullopt;
 }
 

@@ -15,13 +15,12 @@ pmt::pmt_t to_pmt(const core::Stats& stats);
 pmt::pmt_t to_pmt(const core::Header& header, const core::Precoding& precoding);
 pmt::pmt_t to_pmt(const core::Arrival& arrival);
 
-std::optional<core::Header> read_header(const pmt::pmt_t& dict);
-std::optional<core::Precoding> read_precoding(const pmt::pmt_t& dict);
+/// A frame without its payload.
+std::optional<core::Frame> read_frame(const pmt::pmt_t& dict);
 std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
 
-/// An entry of a dictionary, if it is an integer in [low, high].
-std::optional<int64_t> read_integer(const pmt::pmt_t& dict, const pmt::pmt_t& key, int64_t low = 0,
-                                    int64_t high = INT64_MAX / 2);
+/// An entry of a dictionary, if it is a whole number.
+std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key);
 
 /// A PDU whose metadata is one number.
 pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& bytes);

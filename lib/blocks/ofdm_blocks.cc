@@ -20,6 +20,7 @@ public:
     {
         set_relative_rate(symbol_size, 1);
         set_output_multiple(symbol_size);
+        set_min_output_buffer(0, buffer_bytes / complex_size);
     }
 
     void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
@@ -50,10 +51,8 @@ public:
 private:
     void start_burst(const pmt::pmt_t& tag)
     {
-        const auto header = read_header(tag);
-        const auto precoding = read_precoding(tag);
-        if (header && precoding) {
-            d_framer.start(*header, *precoding);
+        if (const auto frame = read_frame(tag)) {
+            d_framer.start(frame->header, frame->precoding);
             ++d_bursts;
         } else if (d_bad_tags++ == 0) {
             d_logger->warn("ignoring a burst tag without a valid sender, nb, ns and symbols");

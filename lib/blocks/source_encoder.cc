@@ -114,7 +114,7 @@ private:
     {
         const std::scoped_lock lock(d_mutex);
         const BytePdu pdu = read_pdu(message).value_or(BytePdu{ pmt::PMT_NIL, nullptr, 0 });
-        const auto round = read_integer(pdu.metadata, d_round_key);
+        const auto round = read_count(pdu.metadata, d_round_key);
         if (round)
             d_cleared_round = std::max(d_cleared_round, *round);
         if (round && pdu.size == 0)

@@ -155,6 +155,7 @@ public:
           Demapping(1),
           d_demapper(mode)
     {
+        set_min_output_buffer(0, buffer_bytes / sizeof(float) * 2);
     }
 
     void set_channels(const channel_vector& h_a, const channel_vector& h_b) override

@@ -15,15 +15,14 @@ struct NearestLabel {
     using Rule = MaxLog;
     static size_t outputs(int /*bits*/) { return 1; }
 
-    template <class Point>
-    static HWY_INLINE void reduce(const PairTable<Point>& table, Tile<Vec>* metrics,
-                                  Tile<Vec>* outputs)
+    static HWY_INLINE void reduce(const uint8_t* labels, size_t count, Tile<Vec>* metrics,
+                                  Tile<Vec>* HWY_RESTRICT outputs)
     {
         Tile<Vec> best = metrics[0];
         Tile<Vec> label;
         label.fill(splat(0.0F));
-        for (size_t group = 1; group < table.groups.size(); ++group) {
-            const Vec candidate = splat(static_cast<float>(table.groups[group].label));
+        for (size_t group = 1; group < count; ++group) {
+            const Vec candidate = splat(static_cast<float>(labels[group]));
             for (size_t v = 0; v < depth; ++v) {
                 label[v] = hn::IfThenElse(hn::Lt(metrics[group][v], best[v]), candidate, label[v]);
                 best[v] = hn::Min(metrics[group][v], best[v]);
@@ -50,17 +49,17 @@ struct BitLlrs {
     }
 
     // The top bit splits the metrics in half. Folding the halves together then sums that bit out.
-    template <class Point>
-    static HWY_INLINE void reduce(const PairTable<Point>& table, Tile<Vec>* metrics,
-                                  Tile<Vec>* outputs)
+    static HWY_INLINE void reduce(const uint8_t* labels, size_t count, Tile<Vec>* metrics,
+                                  Tile<Vec>* HWY_RESTRICT outputs)
     {
-        for (size_t half = table.groups.size() / 2; half > 0; half /= 2) {
-            const size_t bit = hwy::Num0BitsBelowLS1Bit_Nonzero32(table.groups[half].label);
+#pragma GCC unroll 2
+        for (size_t half = count / 2; half > 0; half /= 2) {
+            const size_t bit = hwy::Num0BitsBelowLS1Bit_Nonzero32(labels[half]);
             const Tile<Vec> zero = merge_all(metrics, half);
             const Tile<Vec> one = merge_all(metrics + half, half);
             for (size_t v = 0; v < depth; ++v) {
                 const Vec llr = hn::Mul(hn::Sub(zero[v], one[v]), splat(ln2));
-                outputs[bit][v] = hn::IfThenElseZero(hn::IsFinite(llr), llr);
+                outputs[bit][v] = hn::IfThenZeroElse(hn::IsNaN(llr), llr);
             }
             for (size_t n = 0; half > 1 && n < half; ++n)
                 for (size_t v = 0; v < depth; ++v)
@@ -69,13 +68,40 @@ struct BitLlrs {
     }
 };
 
-template <class Task, class Point, class Value>
-HWY_NOINLINE void solve(const PairTable<Point>& table, const Scene<Value>& scene,
-                        const Symbols& tile, Tile<Vec>* outputs)
+template <class Task>
+HWY_NOINLINE void solve_plane(const PlaneTable& table, const Symbols& tile, Tile<Vec>* outputs)
 {
     Tile<Vec> metrics[256];
-    label_metrics<typename Task::Rule>(table, Residuals<Value>(table, scene), tile, metrics);
-    Task::reduce(table, metrics, outputs);
+    plane_metrics<typename Task::Rule>(table, Residuals(table, tile.plane), tile, metrics);
+    Task::reduce(table.labels.data(), table.labels.size(), metrics, outputs);
+}
+
+/// With sizes of 0, it takes them from the table.
+template <class Task, size_t Labels, size_t PairsPerLabel>
+HWY_NOINLINE void solve_sized_axis(const AxisTable& table, const Scene<Vec>& scene,
+                                   const Symbols& tile, Tile<Vec>* outputs)
+{
+    const size_t labels = Labels > 0 ? Labels : table.labels.size();
+    Tile<Vec> metrics[Labels > 0 ? Labels : 256];
+    axis_metrics<typename Task::Rule>(table.pairs.data(), labels,
+                                      Labels > 0 ? PairsPerLabel : table.pairs_per_label, scene,
+                                      metrics);
+    apply_known(tile, table.labels.data(), labels, metrics);
+    Task::reduce(table.labels.data(), labels, metrics, outputs);
+}
+
+/// The commonest small tables get unrolled code, which takes half the instructions.
+template <class Task>
+HWY_INLINE void solve_axis(const AxisTable& table, const Scene<Vec>& scene, const Symbols& tile,
+                           Tile<Vec>* outputs)
+{
+    const std::pair<size_t, size_t> shape(table.labels.size(), table.pairs_per_label);
+    if (shape.first == 4 && shape.second == 2)
+        solve_sized_axis<Task, 4, 2>(table, scene, tile, outputs);
+    else if (shape.first == 4 && shape.second == 1)
+        solve_sized_axis<Task, 4, 1>(table, scene, tile, outputs);
+    else
+        solve_sized_axis<Task, 0, 0>(table, scene, tile, outputs);
 }
 
 /// Each symbol takes the per-axis result if it is aligned, whatever its neighbours in the tile do.
@@ -85,17 +111,17 @@ HWY_INLINE void solve_tile(const DemapperTables& tables, const Symbols& tile, fl
 {
     outputs[0].fill(splat(0.0F));
     if (!tables.axes) {
-        solve<Task>(tables.plane, tile.plane, tile, outputs);
+        solve_plane<Task>(tables.plane, tile, outputs);
         return;
     }
     const Axes axes(tile.plane, slack);
     for (size_t axis = 0; axes.any_aligned && axis < 2; ++axis)
-        solve<Task>((*tables.axes)[axis], axes.scenes[axis], tile, outputs);
+        solve_axis<Task>((*tables.axes)[axis], axes.scenes[axis], tile, outputs);
     if (axes.all_aligned)
         return;
     Tile<Vec> general[8];
     general[0].fill(splat(0.0F));
-    solve<Task>(tables.plane, tile.plane, tile, general);
+    solve_plane<Task>(tables.plane, tile, general);
     for (size_t n = 0; n < Task::outputs(tables.bits); ++n)
         for (size_t v = 0; v < depth; ++v)
             outputs[n][v] = axes.any_aligned
@@ -106,9 +132,10 @@ HWY_INLINE void solve_tile(const DemapperTables& tables, const Symbols& tile, fl
 void decide(const DemapperTables& tables, const Observation& seen, KnownBits known, uint8_t* out)
 {
     const hn::Rebind<uint8_t, Floats> bytes;
+    const float unit = metric_unit(seen);
     for (size_t first = 0; first < seen.count; first += tile_size) {
         Symbols tile;
-        load_tile(seen, known, first, tile);
+        load_tile(seen, unit, known, first, tile);
         Tile<Vec> nearest;
         solve_tile<NearestLabel>(tables, tile, seen.alignment_slack, &nearest);
         uint8_t labels[tile_size];
@@ -139,9 +166,10 @@ HWY_INLINE void interleave(const Tile<Vec>* llrs, size_t bits, size_t count, flo
 void llrs(const DemapperTables& tables, const Observation& seen, KnownBits known, LlrMethod method,
           float* out)
 {
+    const float unit = metric_unit(seen);
     for (size_t first = 0; first < seen.count; first += tile_size) {
         Symbols tile;
-        load_tile(seen, known, first, tile);
+        load_tile(seen, unit, known, first, tile);
         Tile<Vec> bits[8];
         if (method == LlrMethod::exact)
             solve_tile<BitLlrs<Exact>>(tables, tile, seen.alignment_slack, bits);
@@ -158,22 +186,21 @@ struct ChannelPull {
 };
 
 /// conj(a) r and conj(b) r, averaged over all pairs by their likelihood.
-HWY_INLINE ChannelPull expected_pull(const PairTable<Complex>& table,
-                                     const Residuals<ComplexVec>& residuals,
+HWY_INLINE ChannelPull expected_pull(const PlaneTable& table, const Residuals& residuals,
                                      const Tile<Vec>* metrics, size_t v)
 {
     Vec best = metrics[0][v];
-    for (size_t group = 1; group < table.groups.size(); ++group)
+    for (size_t group = 1; group < table.labels.size(); ++group)
         best = hn::Min(best, metrics[group][v]);
     const Vec negligible = hn::Add(best, splat(16.0F));
 
     ChannelPull pull{ splat(Complex()), splat(Complex()) };
     Vec mass = splat(1e-30F);
-    for (size_t group = 0; group < table.groups.size(); ++group) {
+    for (size_t group = 0; group < table.labels.size(); ++group) {
         const Mask plausible = hn::Lt(metrics[group][v], negligible);
         if (hn::AllFalse(Floats(), plausible))
             continue;
-        for (const auto pair : table.groups[group].pairs) {
+        for (const auto pair : table.pairs[group]) {
             const ComplexVec residual = residuals.of(pair, v);
             const Vec likelihood =
                 hn::IfThenElseZero(plausible, power_of_two(hn::Sub(best, energy(residual))));
@@ -190,17 +217,17 @@ HWY_INLINE ChannelPull expected_pull(const PairTable<Complex>& table,
 void channel_errors(const DemapperTables& tables, const Observation& seen, KnownBits known,
                     Complex* error_a, Complex* error_b)
 {
-    const Vec unit = splat(std::sqrt(seen.noise * ln2));
+    const float unit = metric_unit(seen);
     for (size_t first = 0; first < seen.count; first += tile_size) {
         Symbols tile;
-        load_tile(seen, known, first, tile);
-        const Residuals<ComplexVec> residuals(tables.plane, tile.plane);
+        load_tile(seen, unit, known, first, tile);
+        const Residuals residuals(tables.plane, tile.plane);
         Tile<Vec> metrics[256];
-        label_metrics<MaxLog>(tables.plane, residuals, tile, metrics);
+        plane_metrics<MaxLog>(tables.plane, residuals, tile, metrics);
         for (size_t v = 0, at = first; v < depth && at < seen.count; ++v, at += lanes) {
             const ChannelPull pull = expected_pull(tables.plane, residuals, metrics, v);
-            store(scale(pull.a, unit), error_a + at, seen.count - at);
-            store(scale(pull.b, unit), error_b + at, seen.count - at);
+            store(scale(pull.a, splat(1 / unit)), error_a + at, seen.count - at);
+            store(scale(pull.b, splat(1 / unit)), error_b + at, seen.count - at);
         }
     }
 }

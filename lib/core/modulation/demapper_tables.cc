@@ -9,24 +9,6 @@
 namespace gr::wnc::core {
 namespace {
 
-template <class Point>
-PairTable<Point> group_pairs(const std::vector<Point>& a, const std::vector<Point>& b,
-                             const Bytes& labels, uint8_t mask)
-{
-    PairTable<Point> table{ a, b, mask, {} };
-    std::array<size_t, 256> group_of{};
-    for (unsigned label = 0; label <= mask; ++label) {
-        if ((label & mask) == label) {
-            group_of[label] = table.groups.size();
-            table.groups.push_back({ static_cast<uint8_t>(label), {} });
-        }
-    }
-    for (size_t pair = 0; pair < labels.size(); ++pair)
-        table.groups[group_of[labels[pair] & mask]].pairs.push_back(
-            { static_cast<uint8_t>(pair / b.size()), static_cast<uint8_t>(pair % b.size()) });
-    return table;
-}
-
 /// The distinct coordinates of an alphabet on one axis, and which of them each point has.
 struct Levels {
     std::vector<float> values;
@@ -53,9 +35,10 @@ bool is_rectangular_grid(const Samples& points)
            std::all_of(points.begin(), points.end(), is_unique);
 }
 
-/// The table of those `candidates` among the label bits that one axis alone determines.
-PairTable<float> axis_table(const Samples& a, const Samples& b, const Bytes& labels, int axis,
-                            uint8_t candidates)
+/// The table of those `candidates` among the label bits that one axis alone determines. Empty
+/// unless every value of them has equally many pairs.
+std::optional<AxisTable> axis_table(const Samples& a, const Samples& b, const Bytes& labels,
+                                    int axis, uint8_t candidates)
 {
     const Levels levels_a(a, axis);
     const Levels levels_b(b, axis);
@@ -68,7 +51,23 @@ PairTable<float> axis_table(const Samples& a, const Samples& b, const Bytes& lab
         cell_labels[cell_of(pair)] = labels[pair];
     for (size_t pair = 0; pair < labels.size(); ++pair)
         candidates &= ~(cell_labels[cell_of(pair)] ^ labels[pair]);
-    return group_pairs(levels_a.values, levels_b.values, cell_labels, candidates);
+
+    AxisTable table;
+    for (unsigned label = 0; label <= candidates; ++label) {
+        if ((label & candidates) != label)
+            continue;
+        table.labels.push_back(label);
+        for (size_t cell = 0; cell < cell_labels.size(); ++cell) {
+            if ((cell_labels[cell] & candidates) == label)
+                table.pairs.push_back({ levels_a.values[cell / levels_b.values.size()],
+                                        levels_b.values[cell % levels_b.values.size()] });
+        }
+        if (label == 0)
+            table.pairs_per_label = table.pairs.size();
+        if (table.pairs.size() != table.labels.size() * table.pairs_per_label)
+            return std::nullopt;
+    }
+    return table;
 }
 
 void check_alphabet(const Samples& points)
@@ -106,14 +105,22 @@ DemapperTables::DemapperTables(const Samples& a, const Samples& b, const Bytes& 
     const unsigned highest = *std::max_element(labels.begin(), labels.end());
     while (highest >> bits != 0)
         ++bits;
-    plane = group_pairs(a, b, labels, static_cast<uint8_t>((1U << bits) - 1));
+    plane = { a, b, indices(size_t{ 1 } << bits), {} };
+    plane.pairs.resize(plane.labels.size());
+    for (size_t pair = 0; pair < labels.size(); ++pair)
+        plane.pairs[labels[pair]].push_back(
+            { static_cast<uint8_t>(pair / b.size()), static_cast<uint8_t>(pair % b.size()) });
 
     if (!is_rectangular_grid(a) || !is_rectangular_grid(b))
         return;
-    const auto real = axis_table(a, b, labels, 0, plane.mask);
-    const auto imaginary = axis_table(a, b, labels, 1, plane.mask ^ real.mask);
-    if ((real.mask | imaginary.mask) == plane.mask)
-        axes = { real, imaginary };
+    const uint8_t all_bits = plane.labels.back();
+    const auto real = axis_table(a, b, labels, 0, all_bits);
+    if (!real)
+        return;
+    const uint8_t other_bits = all_bits ^ real->labels.back();
+    const auto imaginary = axis_table(a, b, labels, 1, other_bits);
+    if (imaginary && imaginary->labels.back() == other_bits)
+        axes = { *real, *imaginary };
 }
 
 Demapper::Demapper(const Samples& a, const Samples& b, const Bytes& labels)

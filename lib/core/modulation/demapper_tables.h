@@ -10,30 +10,37 @@ namespace gr::wnc::core {
 
 constexpr size_t max_alphabet = 256;
 
-/// Pairs of points grouped by label, in the whole plane or on one axis.
-template <class Point>
-struct PairTable {
+/// Every pair of points, grouped by label.
+struct PlaneTable {
     struct Pair {
         uint8_t a;
         uint8_t b;
     };
-    struct Group {
-        uint8_t label;
-        std::vector<Pair> pairs;
+
+    Samples a;
+    Samples b;
+    Bytes labels; ///< 0, 1, 2 and so on, up to a power of two.
+    std::vector<std::vector<Pair>> pairs;
+};
+
+/// The pairs of coordinates on one axis, and the label bits that they decide.
+struct AxisTable {
+    struct Pair {
+        float a;
+        float b;
     };
 
-    std::vector<Point> a;
-    std::vector<Point> b;
-    uint8_t mask = 0;          ///< The label bits that this table decides.
-    std::vector<Group> groups; ///< One for each value of those bits, in ascending order.
+    Bytes labels; ///< Each value of those bits, in ascending order.
+    size_t pairs_per_label = 0;
+    std::vector<Pair> pairs;
 };
 
 struct DemapperTables {
     DemapperTables(const Samples& a, const Samples& b, const Bytes& labels);
 
     int bits = 1;
-    PairTable<Complex> plane;
-    std::optional<std::array<PairTable<float>, 2>> axes; ///< Real, imaginary.
+    PlaneTable plane;
+    std::optional<std::array<AxisTable, 2>> axes; ///< Real, imaginary.
 };
 
 } // namespace gr::wnc::core

@@ -44,17 +44,18 @@ struct MaxLog {
     static HWY_INLINE Vec merge(Vec a, Vec b) { return hn::Min(a, b); }
 };
 
-/// Adds the likelihoods of two metrics: min(a, b) - log2(1 + 2^-|a - b|).
+/// Adds the likelihoods of two metrics: min(a, b) - log2(1 + 2^-|a - b|), within 9e-5.
 struct Exact {
     static HWY_INLINE Vec merge(Vec a, Vec b)
     {
-        const Vec best = hn::Min(a, b);
-        const Vec ratio = power_of_two(hn::Sub(best, hn::Max(a, b)));
-        Vec sum = splat(0.0204903461F);
-        for (const float term : { -0.0960662494F, 0.215588533F, -0.339247773F, 0.477705931F,
-                                  -0.721162734F, 1.44269326F })
-            sum = hn::MulAdd(sum, ratio, splat(term));
-        return hn::NegMulAdd(sum, ratio, best);
+        // The correction's 16th root is nearly a straight line, which a short polynomial fits.
+        const Vec gap = hn::Min(hn::AbsDiff(a, b), splat(17.0F));
+        Vec root = splat(-1.25339764e-05F);
+        for (const float term : { 0.000304831311F, -0.00204635192F, -0.0312162048F, 1.00000351F })
+            root = hn::MulAdd(root, gap, splat(term));
+        for (int squaring = 0; squaring < 3; ++squaring)
+            root = hn::Mul(root, root);
+        return hn::NegMulAdd(root, root, hn::Min(a, b));
     }
 };
 
@@ -72,17 +73,31 @@ struct Symbols {
     uint8_t known_mask;
 };
 
-/// Loads the tile that starts at symbol `first`, with zeros past the end.
-HWY_INLINE void load_tile(const Observation& seen, KnownBits known, size_t first, Symbols& tile)
+/// The factor on symbols and channels that turns squared distances into metrics.
+HWY_INLINE float metric_unit(const Observation& seen) { return 1 / std::sqrt(seen.noise * ln2); }
+
+HWY_INLINE void load_scaled(const Complex* from, size_t count, float unit, Tile<ComplexVec>& to)
 {
-    const Vec unit = splat(1 / std::sqrt(seen.noise * ln2));
-    for (size_t v = 0; v < depth; ++v) {
-        const size_t at = std::min(first + v * lanes, seen.count);
-        const size_t left = seen.count - at;
-        tile.plane.y[v] = scale(load(seen.y + at, left), unit);
-        tile.plane.h_a[v] = scale(load(seen.h_a + at, left), unit);
-        tile.plane.h_b[v] = seen.h_b ? scale(load(seen.h_b + at, left), unit) : splat(Complex());
+    alignas(Complex) float padded[2 * tile_size];
+    if (HWY_UNLIKELY(count < tile_size)) {
+        std::fill_n(padded, 2 * tile_size, 0.0F);
+        std::copy_n(from, count, reinterpret_cast<Complex*>(padded));
+        from = reinterpret_cast<const Complex*>(padded);
     }
+    for (size_t v = 0; v < depth; ++v)
+        to[v] = scale(load(from + v * lanes), splat(unit));
+}
+
+/// Loads the tile that starts at symbol `first`, with zeros past the end.
+HWY_INLINE void load_tile(const Observation& seen, float unit, KnownBits known, size_t first,
+                          Symbols& tile)
+{
+    load_scaled(seen.y + first, seen.count - first, unit, tile.plane.y);
+    load_scaled(seen.h_a + first, seen.count - first, unit, tile.plane.h_a);
+    if (seen.h_b != nullptr)
+        load_scaled(seen.h_b + first, seen.count - first, unit, tile.plane.h_b);
+    else
+        tile.plane.h_b.fill(splat(Complex()));
     tile.known_mask = known.mask;
     if (known.mask == 0)
         return;
@@ -93,73 +108,101 @@ HWY_INLINE void load_tile(const Observation& seen, KnownBits known, size_t first
             hn::PromoteTo(Ints(), hn::LoadU(hn::Rebind<uint8_t, Floats>(), labels + v * lanes));
 }
 
-/// Where `label` contradicts the known bits among `mask`.
-HWY_INLINE Mask contradicts(const Symbols& tile, size_t v, uint8_t label, uint8_t mask)
+/// Rules out the labels that contradict the known bits.
+HWY_INLINE void apply_known(const Symbols& tile, const uint8_t* labels, size_t count,
+                            Tile<Vec>* metrics)
 {
-    const auto differing =
-        hn::And(hn::Xor(tile.known[v], hn::Set(Ints(), label)), hn::Set(Ints(), mask));
-    return hn::RebindMask(Floats(), hn::Gt(differing, hn::Zero(Ints())));
+    const uint8_t mask = tile.known_mask & labels[count - 1];
+    if (mask == 0)
+        return;
+    for (size_t n = 0; n < count; ++n) {
+        for (size_t v = 0; v < depth; ++v) {
+            const auto known = hn::And(tile.known[v], hn::Set(Ints(), mask));
+            const auto agrees = hn::Eq(known, hn::Set(Ints(), labels[n] & mask));
+            metrics[n][v] =
+                hn::IfThenElse(hn::RebindMask(Floats(), agrees), metrics[n][v], splat(impossible));
+        }
+    }
 }
 
-HWY_INLINE Vec times(Vec h, float point) { return hn::Mul(h, splat(point)); }
-HWY_INLINE ComplexVec times(ComplexVec h, Complex point) { return multiply(h, splat(point)); }
-HWY_INLINE Vec subtract(Vec a, Vec b) { return hn::Sub(a, b); }
-HWY_INLINE Vec energy(Vec a) { return hn::Mul(a, a); }
-
 /// The two halves of every residual y - h_a a - h_b b.
-template <class Value>
-struct Residuals {
-    Tile<Value> less_a[max_alphabet];
-    Tile<Value> of_b[max_alphabet];
-
-    template <class Point>
-    HWY_INLINE Residuals(const PairTable<Point>& table, const Scene<Value>& scene)
+class Residuals
+{
+public:
+    HWY_INLINE Residuals(const PlaneTable& table, const Scene<ComplexVec>& scene)
     {
-        for (size_t i = 0; i < table.a.size(); ++i)
+        for (size_t i = 0; i < table.a.size(); ++i) {
+            const ComplexVec point = splat(table.a[i]);
             for (size_t v = 0; v < depth; ++v)
-                less_a[i][v] = subtract(scene.y[v], times(scene.h_a[v], table.a[i]));
-        for (size_t j = 0; j < table.b.size(); ++j)
+                d_less_a[i][v] = subtract(scene.y[v], multiply(scene.h_a[v], point));
+        }
+        for (size_t j = 0; j < table.b.size(); ++j) {
+            const ComplexVec point = splat(table.b[j]);
             for (size_t v = 0; v < depth; ++v)
-                of_b[j][v] = times(scene.h_b[v], table.b[j]);
+                d_of_b[j][v] = multiply(scene.h_b[v], point);
+        }
     }
 
-    template <class Pair>
-    HWY_INLINE Value of(Pair pair, size_t v) const
+    HWY_INLINE ComplexVec of(PlaneTable::Pair pair, size_t v) const
     {
-        return subtract(less_a[pair.a][v], of_b[pair.b][v]);
+        return subtract(d_less_a[pair.a][v], d_of_b[pair.b][v]);
     }
+
+private:
+    Tile<ComplexVec> d_less_a[max_alphabet];
+    Tile<ComplexVec> d_of_b[max_alphabet];
 };
 
-/// One metric for each group of the table.
-template <class Rule, class Point, class Value>
-HWY_INLINE void label_metrics(const PairTable<Point>& table, const Residuals<Value>& residuals,
+/// Merges distance(pair, v) over a label's pairs.
+template <class Rule, class Pair, class Distance>
+HWY_INLINE void merge_pairs(const Pair* pairs, size_t count, const Distance& distance,
+                            Tile<Vec>& out)
+{
+    Tile<Vec> metric;
+    const Pair first = count > 0 ? pairs[0] : Pair();
+    for (size_t v = 0; v < depth; ++v)
+        metric[v] = count > 0 ? distance(first, v) : splat(impossible);
+    for (size_t n = 1; n < count; ++n) {
+        const Pair pair = pairs[n];
+        for (size_t v = 0; v < depth; ++v)
+            metric[v] = Rule::merge(metric[v], distance(pair, v));
+    }
+    for (size_t v = 0; v < depth; ++v)
+        out[v] = metric[v];
+}
+
+template <class Rule>
+HWY_INLINE void plane_metrics(const PlaneTable& table, const Residuals& residuals,
                               const Symbols& tile, Tile<Vec>* metrics)
 {
-    const uint8_t known = tile.known_mask & table.mask;
-    for (const auto& group : table.groups) {
-        const auto* pair = group.pairs.data();
-        const auto* const end = pair + group.pairs.size();
-        Tile<Vec> metric;
-        for (size_t v = 0; v < depth; ++v)
-            metric[v] = pair == end ? splat(impossible) : energy(residuals.of(*pair, v));
-        while (pair != end && ++pair != end)
-            for (size_t v = 0; v < depth; ++v)
-                metric[v] = Rule::merge(metric[v], energy(residuals.of(*pair, v)));
-        for (size_t v = 0; known != 0 && v < depth; ++v)
-            metric[v] = hn::IfThenElse(contradicts(tile, v, group.label, known), splat(impossible),
-                                       metric[v]);
-        for (size_t v = 0; v < depth; ++v)
-            (*metrics)[v] = metric[v];
-        ++metrics;
-    }
+    const auto distance = [&](PlaneTable::Pair pair, size_t v)
+                              HWY_ATTR { return energy(residuals.of(pair, v)); };
+    for (size_t label = 0; label < table.labels.size(); ++label)
+        merge_pairs<Rule>(table.pairs[label].data(), table.pairs[label].size(), distance,
+                          metrics[label]);
+    apply_known(tile, table.labels.data(), table.labels.size(), metrics);
+}
+
+template <class Rule>
+HWY_INLINE void axis_metrics(const AxisTable::Pair* pairs, size_t labels, size_t pairs_per_label,
+                             const Scene<Vec>& scene, Tile<Vec>* HWY_RESTRICT metrics)
+{
+    const auto distance = [&](AxisTable::Pair pair, size_t v) HWY_ATTR {
+        const Vec less_a = hn::NegMulAdd(scene.h_a[v], splat(pair.a), scene.y[v]);
+        const Vec residual = hn::NegMulAdd(scene.h_b[v], splat(pair.b), less_a);
+        return hn::Mul(residual, residual);
+    };
+    for (size_t label = 0; label < labels; ++label)
+        merge_pairs<Rule>(pairs + label * pairs_per_label, pairs_per_label, distance,
+                          metrics[label]);
 }
 
 /// The tile turned so that h_a + h_b is real, which separates the axes where the phases agree.
 struct Axes {
     std::array<Scene<Vec>, 2> scenes;
     Tile<Mask> aligned;
-    bool all_aligned = true;
-    bool any_aligned = false;
+    bool all_aligned;
+    bool any_aligned;
 
     HWY_INLINE Axes(const Scene<ComplexVec>& plane, float slack)
     {
@@ -170,7 +213,7 @@ struct Axes {
             const ComplexVec direction = scale(sum, hn::Div(splat(1.0F), length));
             const ComplexVec y = correlate(plane.y[v], direction);
             const ComplexVec h_a = correlate(plane.h_a[v], direction);
-            const Vec h_b = hn::Sub(hn::Mul(power, hn::Div(splat(1.0F), length)), h_a.re);
+            const Vec h_b = correlate(plane.h_b[v], direction).re;
             scenes[0].y[v] = y.re;
             scenes[1].y[v] = y.im;
             scenes[0].h_a[v] = scenes[1].h_a[v] = h_a.re;
@@ -179,10 +222,16 @@ struct Axes {
             // Each source leaks h_a.im across the axes. The second term forgives rounding.
             const Vec allowed = hn::MulAdd(power, splat(1e-13F), splat(slack / (2 * ln2)));
             const Mask not_opposed = hn::Ge(power, energy(plane.h_a[v]));
-            aligned[v] = hn::And(hn::Le(energy(h_a.im), allowed), not_opposed);
-            all_aligned = all_aligned && hn::AllTrue(Floats(), aligned[v]);
-            any_aligned = any_aligned || !hn::AllFalse(Floats(), aligned[v]);
+            aligned[v] = hn::And(hn::Le(hn::Mul(h_a.im, h_a.im), allowed), not_opposed);
         }
+        Mask all = aligned[0];
+        Mask any = aligned[0];
+        for (size_t v = 1; v < depth; ++v) {
+            all = hn::And(all, aligned[v]);
+            any = hn::Or(any, aligned[v]);
+        }
+        all_aligned = hn::AllTrue(Floats(), all);
+        any_aligned = !hn::AllFalse(Floats(), any);
     }
 };
 

@@ -98,9 +98,13 @@ int window_shift(const Complex* burst, double carrier_offset, Complex dc)
     return best_shift;
 }
 
-Complex matched(const Row& cells, int row, int column)
+/// The channel on each carrier of a training row.
+Row matched(Row cells, int row)
 {
-    return cells[column] * std::conj(reference_cell(row, column));
+    const Row& sent = reference_cells(row);
+    for (int column = 0; column < carriers; ++column)
+        cells[column] *= std::conj(sent[column]);
+    return cells;
 }
 
 } // namespace
@@ -120,7 +124,7 @@ Row Demodulator::window(const Complex* samples, int row)
     d_fft.run();
     Row cells;
     for (int column = 0; column < carriers; ++column)
-        cells[column] = d_fft.out[bin_of(column)];
+        cells[column] = d_fft.out[column_bin[column]];
     return cells;
 }
 
@@ -130,11 +134,10 @@ std::optional<int> Acquisition::training_delay(const Complex* burst)
     std::array<Row, lane_count> responses;
     float energy = 0;
     for (int row = 0; row < lane_count; ++row) {
-        const Row cells = d_demodulator.row(burst, row);
+        const Row cells = matched(d_demodulator.row(burst, row), row);
         for (int column = 0; column < carriers; ++column) {
-            const Complex response = matched(cells, row, column);
-            responses[lane_of(row, column)][column] = response;
-            energy += std::norm(response);
+            responses[lane_of(row, column)][column] = cells[column];
+            energy += std::norm(cells[column]);
         }
     }
     const Complex slope = correlate_carriers(responses[0], 1) + correlate_carriers(responses[1], 1);
@@ -149,11 +152,11 @@ std::optional<int> Acquisition::training_delay(const Complex* burst)
 double Acquisition::training_offset(const Complex* burst)
 {
     constexpr int last = preamble_rows - 1;
-    const Row before = d_demodulator.row(burst, 0);
-    const Row after = d_demodulator.row(burst, last);
+    const Row before = matched(d_demodulator.row(burst, 0), 0);
+    const Row after = matched(d_demodulator.row(burst, last), last);
     Complex turn;
     for (int column = 0; column < carriers; ++column)
-        turn += matched(after, last, column) * std::conj(matched(before, 0, column));
+        turn += after[column] * std::conj(before[column]);
     return std::arg(turn) / double{ last * symbol_size };
 }
 

@@ -18,17 +18,26 @@ void ChannelEstimator::estimate(const Burst& burst, std::optional<int> only)
         const Preamble sent = d_codec.preamble(*header);
         return d_lanes[lane].start(lane, rows, &sent);
     };
-    d_noise = pooled_noise(start(0), start(1));
-    for (LaneTracker& lane : d_lanes)
-        lane.smooth(d_noise);
+    fit_noise(start(0), start(1));
 
     d_payload.clear();
     for (int row = preamble_rows; row < row_count; ++row)
         d_payload.insert(d_payload.end(), rows[row].begin(), rows[row].begin() + data_carriers);
-    for (int slot = 0; slot < slots(); ++slot) {
-        d_lanes[lane_at(slot)].track(rows, row_count, d_noise);
+    bool restless = false;
+    for (int slot = 0; slot < slots(); ++slot)
+        restless |= d_lanes[lane_at(slot)].track(rows, row_count, d_noise);
+    if (restless)
+        fit_noise(d_lanes[0].measure(), d_lanes[1].measure());
+    for (int slot = 0; slot < slots(); ++slot)
         render(slot);
-    }
+    d_refined = false;
+}
+
+void ChannelEstimator::fit_noise(Scatter first, Scatter second)
+{
+    d_noise = pooled_noise(first, second);
+    for (LaneTracker& lane : d_lanes)
+        lane.smooth(d_noise);
 }
 
 void ChannelEstimator::render(int slot)
@@ -47,8 +56,9 @@ float ChannelEstimator::disturbance() const
 
 Observation ChannelEstimator::observation() const
 {
-    // At most 0.04 dB for the per-axis demapper.
-    constexpr float alignment_slack = 0.01F;
+    // At first, an angle this small is mostly the estimate's own error. A frame that needed
+    // refining gives away no more than 0.04 dB for the per-axis demapper.
+    const float alignment_slack = d_refined ? 0.01F : 0.15F;
     return { d_payload.data(), d_channels[0].data(), d_only ? nullptr : d_channels[1].data(),
              d_payload.size(), disturbance(),        alignment_slack };
 }
@@ -63,6 +73,7 @@ bool ChannelEstimator::refine(const Demapper& demapper, KnownBits known)
                                       disturbance());
         render(slot);
     }
+    d_refined = true;
     return true;
 }
 

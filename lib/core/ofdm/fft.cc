@@ -30,9 +30,19 @@ void Fft::run() { fftwf_execute(d_plan); }
 void fill_ramp(double step, Complex* out, size_t count)
 {
     const std::complex<double> turn = std::polar(1.0, step);
-    std::complex<double> value = 1;
-    for (size_t n = 0; n < count; ++n, value *= turn)
-        out[n] = Complex(value);
+    // Four chains of products run side by side.
+    const std::complex<double> twice = turn * turn;
+    const std::complex<double> stride = twice * twice;
+    std::array<std::complex<double>, 4> values{ 1, turn, twice, turn * twice };
+    size_t n = 0;
+    for (; n + values.size() <= count; n += values.size()) {
+        for (size_t chain = 0; chain < values.size(); ++chain) {
+            out[n + chain] = Complex(values[chain]);
+            values[chain] *= stride;
+        }
+    }
+    for (size_t chain = 0; n < count; ++n, ++chain)
+        out[n] = Complex(values[chain]);
 }
 
 } // namespace gr::wnc::core

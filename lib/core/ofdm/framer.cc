@@ -11,9 +11,7 @@ void Framer::start(const Header& header, const Precoding& precoding)
 {
     d_lane = lane_of(header.sender);
     d_preamble = d_codec.preamble(header);
-    const float gain = burst_amplitude / std::sqrt(float{ carriers });
-    for (int column = 0; column < carriers; ++column)
-        d_weights[column] = gain * precoding.weights[column];
+    d_weights = precoding.weights;
     d_frequency = precoding.frequency;
     if (d_frequency != 0)
         fill_ramp(d_frequency, d_ramp.data(), d_ramp.size());
@@ -21,25 +19,31 @@ void Framer::start(const Header& header, const Precoding& precoding)
     d_length = preamble_symbols + header.symbols;
 }
 
-Row Framer::cells(const Complex* data) const
+Row Framer::weighted_cells(const Complex* data) const
 {
-    const int row = d_next - sync_symbols;
-    if (row < 0)
-        return d_sync[d_lane];
-    if (row < preamble_rows)
-        return d_preamble[row];
     Row cells;
-    std::copy_n(data, data_carriers, cells.begin());
-    for (int column = data_carriers; column < carriers; ++column)
-        cells[column] = lane_of(row, column) == d_lane ? reference_cell(row, column) : Complex();
+    const auto weigh = [&](const Complex* from, int first, int end) {
+        kernels::mix(from + first, {}, &d_weights[first],
+                     burst_amplitude / std::sqrt(float{ carriers }), &cells[first], end - first);
+    };
+    const int row = d_next - sync_symbols;
+    if (row < preamble_rows) {
+        weigh(row < 0 ? d_sync[d_lane].data() : d_preamble[row].data(), 0, carriers);
+        return cells;
+    }
+    weigh(data, 0, data_carriers);
+    weigh(reference_cells(row).data(), data_carriers, carriers);
+    for (int column = data_carriers + (row + d_lane + 1) % lane_count; column < carriers;
+         column += lane_count)
+        cells[column] = 0;
     return cells;
 }
 
 void Framer::next(const Complex* data, Complex* samples)
 {
-    const Row row = cells(data);
+    const Row row = weighted_cells(data);
     for (int column = 0; column < carriers; ++column)
-        d_fft.in[bin_of(column)] = row[column] * d_weights[column];
+        d_fft.in[column_bin[column]] = row[column];
     d_fft.run();
     std::copy(d_fft.out.end() - prefix_size, d_fft.out.end(), samples);
     std::copy(d_fft.out.begin(), d_fft.out.end(), samples + prefix_size);

@@ -2,7 +2,6 @@
 #include <gnuradio/wnc/core/ofdm/known_cells.h>
 
 #include <gnuradio/fec/cc_decoder.h>
-#include <gnuradio/fec/cc_encoder.h>
 
 #include <algorithm>
 
@@ -14,10 +13,32 @@ constexpr int header_cells = header_rows * data_carriers / lane_count;
 constexpr int coded_bits = 2 * header_cells;
 static_assert(coded_bits == 2 * (header_bits + constraint_length - 1));
 
-std::vector<int> polynomials() { return { 109, 79 }; }
+constexpr std::array<int, 2> polynomials{ 109, 79 };
+
+/// As gr-fec's encoder, which takes ten times as long over so short a word.
+std::array<uint8_t, coded_bits> convolve(const HeaderBits& bits)
+{
+    std::array<uint8_t, coded_bits> coded{};
+    for (size_t output = 0; output < polynomials.size(); ++output) {
+        std::array<uint8_t, header_cells> sum{};
+        for (int delay = 0; delay < constraint_length; ++delay) {
+            if ((polynomials[output] >> delay & 1) != 0)
+                std::transform(bits.begin(), bits.end(), &sum[delay], &sum[delay],
+                               std::bit_xor<>());
+        }
+        for (size_t n = 0; n < sum.size(); ++n)
+            coded[2 * n + output] = sum[n];
+    }
+    return coded;
+}
 
 /// Spreads neighbouring code bits over the band, so that a fade does not take a run of them.
-constexpr int coded_bit_at(int position) { return position * 37 % coded_bits; }
+constexpr auto coded_bit_at = [] {
+    std::array<uint8_t, coded_bits> table{};
+    for (int position = 0; position < coded_bits; ++position)
+        table[position] = position * 37 % coded_bits;
+    return table;
+}();
 
 /// Calls visit(n, row, column) for the nth of a lane's header cells.
 template <class Visit>
@@ -28,20 +49,6 @@ void for_header_cells(int lane, Visit visit)
         for (int column = (row + lane) % lane_count; column < data_carriers; column += lane_count)
             visit(n++, row, column);
 }
-
-constexpr int reference_period = 32;
-
-constexpr auto reference_cells = [] {
-    std::array<std::array<std::array<float, 2>, carriers>, reference_period> table{};
-    for (int row = 0; row < reference_period; ++row) {
-        for (int column = 0; column < carriers; ++column) {
-            const uint64_t bits = random_word(row, column);
-            table[row][column] = { (bits & 1U) != 0 ? 1.0F : -1.0F,
-                                   (bits & 2U) != 0 ? 1.0F : -1.0F };
-        }
-    }
-    return table;
-}();
 
 } // namespace
 
@@ -62,37 +69,44 @@ Row sync_row(int lane)
     return row;
 }
 
-Complex reference_cell(int row, int column)
+const Row& reference_cells(int row)
 {
-    const auto& cell = reference_cells[row % reference_period][column];
-    return { cell[0], cell[1] };
+    static const auto table = [] {
+        std::array<Row, 32> rows;
+        for (size_t n = 0; n < rows.size(); ++n) {
+            for (int column = 0; column < carriers; ++column) {
+                const uint64_t bits = random_word(n, column);
+                rows[n][column] = { (bits & 1U) != 0 ? 1.0F : -1.0F,
+                                    (bits & 2U) != 0 ? 1.0F : -1.0F };
+            }
+        }
+        return rows;
+    }();
+    return table[row % table.size()];
 }
 
 HeaderCodec::HeaderCodec()
-    : d_encoder(fec::code::cc_encoder::make(header_bits, constraint_length, 2, polynomials(), 0,
-                                            CC_TERMINATED)),
-      d_decoder(fec::code::cc_decoder::make(header_bits, constraint_length, 2, polynomials(), 0, 0,
+    : d_decoder(fec::code::cc_decoder::make(header_bits, constraint_length, 2,
+                                            { polynomials.begin(), polynomials.end() }, 0, 0,
                                             CC_TERMINATED))
 {
+    for (int row = 0; row < preamble_rows; ++row)
+        for (int column = 0; column < carriers; ++column)
+            d_training[lane_of(row, column)][row][column] = reference_cells(row)[column];
 }
 
 Preamble HeaderCodec::preamble(const Header& header)
 {
     const int lane = lane_of(header.sender);
-    Preamble rows{};
-    for (int row = 0; row < preamble_rows; ++row)
-        for (int column = (row + lane) % lane_count; column < carriers; column += lane_count)
-            rows[row][column] = reference_cell(row, column);
-
-    HeaderBits bits = pack_header(header);
-    std::array<uint8_t, coded_bits> coded{};
-    d_encoder->generic_work(bits.data(), coded.data());
+    Preamble rows = d_training[lane];
+    const std::array<uint8_t, coded_bits> coded = convolve(pack_header(header));
     const auto sign = [&](int position) {
-        return static_cast<float>(2 * coded[coded_bit_at(position)] - 1);
+        return static_cast<float>(2 * coded[coded_bit_at[position]] - 1);
     };
     for_header_cells(lane, [&](int n, int row, int column) {
         Complex& cell = rows[row][column];
-        cell = { cell.real() * sign(2 * n), cell.imag() * sign(2 * n + 1) };
+        cell.real(cell.real() * sign(2 * n));
+        cell.imag(cell.imag() * sign(2 * n + 1));
     });
     return rows;
 }
@@ -103,9 +117,9 @@ std::optional<Header> HeaderCodec::read(int lane, const Row* rows, const Preambl
     float magnitude = 0;
     for_header_cells(lane, [&](int n, int row, int column) {
         const Complex matched = rows[row][column] * std::conj(channel[row][column]);
-        const Complex whitening = reference_cell(row, column);
-        soft[coded_bit_at(2 * n)] = matched.real() * whitening.real();
-        soft[coded_bit_at(2 * n + 1)] = matched.imag() * whitening.imag();
+        const Complex whitening = d_training[lane][row][column];
+        soft[coded_bit_at[2 * n]] = matched.real() * whitening.real();
+        soft[coded_bit_at[2 * n + 1]] = matched.imag() * whitening.imag();
         magnitude += std::abs(matched.real()) + std::abs(matched.imag());
     });
     if (!std::isnormal(magnitude))

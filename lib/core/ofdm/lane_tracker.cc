@@ -10,6 +10,8 @@
 namespace gr::wnc::core {
 namespace {
 
+constexpr float known_energy = 2;
+
 /// One row's share of a least-squares fit. The sums ending in k weigh each cell by its carrier.
 struct RowSums {
     float error = 0;
@@ -68,13 +70,14 @@ float pooled_noise(Scatter first, Scatter second)
     return std::max(noise, 1e-9F);
 }
 
-void LaneTracker::add(int row, int column, Complex sent, Complex received)
+void LaneTracker::add_known(int row, int first_column, const Row& sent, const Row& received)
 {
-    Cell& cell = d_cells.emplace_back();
-    cell.matched = received * std::conj(sent);
-    cell.weight = std::norm(sent);
-    cell.row = row;
-    cell.column = column;
+    first_column += (row + d_lane) % lane_count;
+    size_t at = d_cells.size();
+    d_cells.resize(at + (carriers + 1 - first_column) / lane_count);
+    for (int column = first_column; column < carriers; column += lane_count)
+        d_cells[at++] = { received[column] * std::conj(sent[column]), known_energy,
+                          static_cast<uint16_t>(row), static_cast<uint16_t>(column) };
 }
 
 Scatter LaneTracker::start(int lane, const Row* rows, const Preamble* sent)
@@ -82,11 +85,8 @@ Scatter LaneTracker::start(int lane, const Row* rows, const Preamble* sent)
     d_lane = lane;
     d_cells.clear();
     for (int row = 0; row < preamble_rows; ++row) {
-        if (!sent && is_header_row(row))
-            continue;
-        for (int column = (row + lane) % lane_count; column < carriers; column += lane_count)
-            add(row, column, sent ? (*sent)[row][column] : reference_cell(row, column),
-                rows[row][column]);
+        if (sent != nullptr || !is_header_row(row))
+            add_known(row, 0, sent != nullptr ? (*sent)[row] : reference_cells(row), rows[row]);
     }
 
     // The first and last rows use the same carriers, so their phases differ only by the offset.
@@ -98,13 +98,17 @@ Scatter LaneTracker::start(int lane, const Row* rows, const Preamble* sent)
     d_phase = d_skew = 0;
     d_rotations.resize(preamble_rows);
     update_rotations();
-    average();
+    return measure();
+}
 
+Scatter LaneTracker::measure()
+{
+    average();
     Scatter scatter{ 0, static_cast<int>(d_cells.size()) - carriers };
     for (const Cell& cell : d_cells)
         scatter.energy +=
-            std::norm(cell.matched - cell.weight * d_raw[cell.column] * rotation(cell)) /
-            cell.weight;
+            std::norm(cell.matched - known_energy * d_raw[cell.column] * rotation(cell));
+    scatter.energy /= known_energy;
     return scatter;
 }
 
@@ -194,21 +198,19 @@ double LaneTracker::fit_phase(int row_count, float noise)
     return row_count * (std::abs(step.rate) + outermost * std::abs(step.skew));
 }
 
-void LaneTracker::add_walk()
+bool LaneTracker::add_walk()
 {
-    smooth_walk(d_residuals, d_precisions);
-    for (size_t row = 0; row < d_rotations.size(); ++row) {
-        if (d_residuals[row] != 0)
-            d_rotations[row] *= std::polar(1.0F, d_residuals[row]);
-    }
+    if (!smooth_walk(d_residuals, d_precisions))
+        return false;
+    for (size_t row = 0; row < d_rotations.size(); ++row)
+        d_rotations[row] *= std::polar(1.0F, d_residuals[row]);
+    return true;
 }
 
-void LaneTracker::track(const Row* rows, int row_count, float noise)
+bool LaneTracker::track(const Row* rows, int row_count, float noise)
 {
     for (int row = preamble_rows; row < row_count; ++row)
-        for (int column = data_carriers + (row + d_lane) % lane_count; column < carriers;
-             column += lane_count)
-            add(row, column, reference_cell(row, column), rows[row][column]);
+        add_known(row, data_carriers, reference_cells(row), rows[row]);
     d_known_cells = d_cells.size();
     d_rotations.resize(row_count);
     update_rotations();
@@ -222,16 +224,18 @@ void LaneTracker::track(const Row* rows, int row_count, float noise)
         if (fit_phase(row_count, noise) < small_angle)
             break;
     }
-    add_walk();
+    return add_walk() || d_skew != 0;
 }
 
 void LaneTracker::refine(const Complex* channel, const Complex* errors, float noise)
 {
     const auto row_count = static_cast<int>(d_rotations.size());
-    d_cells.resize(d_known_cells);
+    size_t at = d_known_cells;
+    d_cells.resize(at + static_cast<size_t>(row_count - preamble_rows) * data_carriers);
     for (int row = preamble_rows; row < row_count; ++row)
         for (int column = 0; column < data_carriers; ++column)
-            add(row, column, 1, *channel++ + *errors++);
+            d_cells[at++] = { *channel++ + *errors++, 1, static_cast<uint16_t>(row),
+                              static_cast<uint16_t>(column) };
     update_rotations();
     fit_phase(row_count, noise);
     add_walk();

@@ -10,7 +10,7 @@
 namespace gr::wnc::core {
 namespace {
 
-constexpr size_t padded = 56;
+constexpr size_t padded = kernels::matrix_width;
 constexpr int edge = carriers / 2;
 
 /// Orthonormal polynomials in the carrier index.
@@ -103,7 +103,7 @@ Row smooth_response(const Row& raw, float variance)
     for (int column = 0; column < carriers; ++column)
         row[column] = raw[column] * std::conj(delay[column_carrier[column] + edge]);
     std::array<Complex, padded> terms;
-    kernels::combine_rows(basis.by_column.data(), padded, row.data(), carriers, terms.data());
+    kernels::combine_rows(basis.by_column.data(), row.data(), carriers, terms.data());
 
     // Mallows' rule: a term pays if it holds more than twice its noise.
     size_t kept = 0;
@@ -116,13 +116,13 @@ Row smooth_response(const Row& raw, float variance)
         }
     }
     std::array<Complex, padded> smooth;
-    kernels::combine_rows(basis.by_order.data(), padded, terms.data(), kept, smooth.data());
+    kernels::combine_rows(basis.by_order.data(), terms.data(), kept, smooth.data());
     for (int column = 0; column < carriers; ++column)
         row[column] = smooth[column] * delay[column_carrier[column] + edge];
     return row;
 }
 
-void smooth_walk(std::vector<float>& phases, const std::vector<float>& precisions)
+bool smooth_walk(std::vector<float>& phases, const std::vector<float>& precisions)
 {
     const size_t count = phases.size();
     std::vector<float> means(count);
@@ -142,14 +142,13 @@ void smooth_walk(std::vector<float>& phases, const std::vector<float>& precision
         best = cost;
         step = speed * typical_variance;
     }
-    if (still - best < evidence_needed) {
-        std::fill(phases.begin(), phases.end(), 0.0F);
-        return;
-    }
+    if (still - best < evidence_needed)
+        return false;
     filter_walk(phases, precisions, step, means, variances);
     phases.back() = means.back();
     for (size_t n = count - 1; n-- > 0;)
         phases[n] = means[n] + variances[n] / (variances[n] + step) * (phases[n + 1] - means[n]);
+    return true;
 }
 
 } // namespace gr::wnc::core

@@ -12,7 +12,7 @@ Relay::Reply Relay::receive(const Burst& burst)
     d_estimator.estimate(burst);
 
     // One unreadable header does no harm if its source is there: both say the same.
-    constexpr float least_snr = 0.1F;
+    constexpr float least_snr = 0.25F;
     if (std::min(d_estimator.snr(0), d_estimator.snr(1)) < least_snr && !(a && b)) {
         ++d_lone_bursts;
         return {};

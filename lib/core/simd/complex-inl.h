@@ -30,7 +30,10 @@ struct ComplexVec {
     Vec im;
 };
 
-HWY_INLINE ComplexVec splat(Complex value) { return { splat(value.real()), splat(value.imag()) }; }
+HWY_INLINE ComplexVec splat(const Complex& value)
+{
+    return { splat(value.real()), splat(value.imag()) };
+}
 
 HWY_INLINE ComplexVec load(const Complex* from)
 {
@@ -105,6 +108,45 @@ HWY_INLINE Vec energy(ComplexVec a) { return hn::MulAdd(a.im, a.im, hn::Mul(a.re
 HWY_INLINE float total(Vec v) { return hn::GetLane(hn::SumOfLanes(Floats(), v)); }
 
 HWY_INLINE Complex total(ComplexVec v) { return { total(v.re), total(v.im) }; }
+
+// Complex numbers left as they lie in memory. For one or two products, that beats sorting the
+// real parts from the imaginary.
+#if HWY_TARGET == HWY_SCALAR
+using Packed = ComplexVec;
+constexpr size_t packed_size = 1;
+HWY_INLINE Packed splat_packed(const Complex& value) { return splat(value); }
+HWY_INLINE Packed load_packed(const Complex* from) { return load(from); }
+#else
+struct Packed {
+    Vec pairs;
+};
+constexpr size_t packed_size = lanes / 2;
+
+HWY_INLINE Packed splat_packed(const Complex& value)
+{
+    return { hn::OddEven(splat(value.imag()), splat(value.real())) };
+}
+
+HWY_INLINE Packed load_packed(const Complex* from)
+{
+    return { hn::LoadU(Floats(), reinterpret_cast<const float*>(from)) };
+}
+
+HWY_INLINE void store(Packed v, Complex* to)
+{
+    hn::StoreU(v.pairs, Floats(), reinterpret_cast<float*>(to));
+}
+
+HWY_INLINE Packed subtract(Packed a, Packed b) { return { hn::Sub(a.pairs, b.pairs) }; }
+
+HWY_INLINE Packed multiply(Packed a, Packed b)
+{
+    const Vec signed_imaginary =
+        hn::Xor(hn::DupOdd(b.pairs), hn::OddEven(splat(0.0F), splat(-0.0F)));
+    const Vec cross = hn::Mul(hn::Reverse2(Floats(), a.pairs), signed_imaginary);
+    return { hn::MulAdd(a.pairs, hn::DupEven(b.pairs), cross) };
+}
+#endif
 
 } // namespace gr::wnc::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -10,13 +10,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::wnc::core::HWY_NAMESPACE {
 
-void mix(const Complex* in, Complex offset, const Complex* ramp, Complex gain, Complex* out,
-         size_t count)
+void mix(const Complex* in, const Complex& offset, const Complex* ramp, const Complex& gain,
+         Complex* out, size_t count)
 {
-    for (size_t n = 0; n < count; n += lanes) {
-        const ComplexVec centred = subtract(load(in + n, count - n), splat(offset));
-        const ComplexVec turn = multiply(load(ramp + n, count - n), splat(gain));
-        store(multiply(centred, turn), out + n, count - n);
+    const Packed offsets = splat_packed(offset);
+    const Packed gains = splat_packed(gain);
+    const auto step = [&](const Complex* from, const Complex* turns, Complex* to) HWY_ATTR {
+        store(multiply(subtract(load_packed(from), offsets), multiply(load_packed(turns), gains)),
+              to);
+    };
+    size_t n = 0;
+    for (; n + packed_size <= count; n += packed_size)
+        step(in + n, ramp + n, out + n);
+    if (n < count) {
+        Complex tail[2][packed_size] = {};
+        std::copy(in + n, in + count, tail[0]);
+        std::copy(ramp + n, ramp + count, tail[1]);
+        step(tail[0], tail[1], tail[0]);
+        std::copy_n(tail[0], count - n, out + n);
     }
 }
 
@@ -60,17 +71,20 @@ size_t limit_magnitude(Complex* samples, size_t count)
     return limited;
 }
 
-void combine_rows(const float* matrix, size_t width, const Complex* weights, size_t rows,
-                  Complex* out)
+void combine_rows(const float* matrix, const Complex* weights, size_t rows, Complex* out)
 {
-    for (size_t column = 0; column < width; column += lanes) {
-        ComplexVec sum = splat(Complex());
-        for (size_t row = 0; row < rows; ++row) {
-            const Vec entry = hn::LoadU(Floats(), matrix + row * width + column);
-            sum = add(sum, scale(splat(weights[row]), entry));
-        }
-        store(sum, out + column);
+    // All columns at once, so that the sums do not wait for each other.
+    constexpr size_t vectors = kernels::matrix_width / lanes;
+    ComplexVec sums[vectors];
+    for (ComplexVec& sum : sums)
+        sum = splat(Complex());
+    for (size_t row = 0; row < rows; ++row, matrix += kernels::matrix_width) {
+        const ComplexVec weight = splat(weights[row]);
+        for (size_t v = 0; v < vectors; ++v)
+            sums[v] = add(sums[v], scale(weight, hn::LoadU(Floats(), matrix + v * lanes)));
     }
+    for (size_t v = 0; v < vectors; ++v)
+        store(sums[v], out + v * lanes);
 }
 
 void span_moments(const Complex* in, kernels::Moments* out, size_t count)
@@ -106,8 +120,8 @@ HWY_EXPORT(limit_magnitude);
 HWY_EXPORT(combine_rows);
 HWY_EXPORT(span_moments);
 
-void kernels::mix(const Complex* in, Complex offset, const Complex* ramp, Complex gain,
-                  Complex* out, size_t count)
+void kernels::mix(const Complex* in, const Complex& offset, const Complex* ramp,
+                  const Complex& gain, Complex* out, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, offset, ramp, gain, out, count);
 }
@@ -128,10 +142,9 @@ size_t kernels::limit_magnitude(Complex* samples, size_t count)
     return HWY_DYNAMIC_DISPATCH(limit_magnitude)(samples, count);
 }
 
-void kernels::combine_rows(const float* matrix, size_t width, const Complex* weights, size_t rows,
-                           Complex* out)
+void kernels::combine_rows(const float* matrix, const Complex* weights, size_t rows, Complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(combine_rows)(matrix, width, weights, rows, out);
+    HWY_DYNAMIC_DISPATCH(combine_rows)(matrix, weights, rows, out);
 }
 
 void kernels::span_moments(const Complex* in, Moments* out, size_t count)

@@ -8,8 +8,8 @@
 namespace gr::wnc::core::kernels {
 
 /// out = (in - offset) * ramp * gain.
-void mix(const Complex* in, Complex offset, const Complex* ramp, Complex gain, Complex* out,
-         size_t count);
+void mix(const Complex* in, const Complex& offset, const Complex* ramp, const Complex& gain,
+         Complex* out, size_t count);
 
 /// out[n] = sum of taps[m] * in[n + m].
 void filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out, size_t count);
@@ -20,9 +20,10 @@ size_t copy_finite(const Complex* in, Complex* out, size_t count);
 /// Pulls samples into the unit circle, and zeroes those that are not finite. Returns their number.
 size_t limit_magnitude(Complex* samples, size_t count);
 
-/// out = sum of weights[r] * row r of a real matrix, whose `width` is a multiple of 8.
-void combine_rows(const float* matrix, size_t width, const Complex* weights, size_t rows,
-                  Complex* out);
+constexpr size_t matrix_width = 56;
+
+/// out = sum of weights[r] * row r of a real matrix.
+void combine_rows(const float* matrix, const Complex* weights, size_t rows, Complex* out);
 
 constexpr size_t moment_span = 16;
 

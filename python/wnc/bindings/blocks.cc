@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/wnc/air_blocks.h>
 #include <gnuradio/wnc/butterfly_blocks.h>
 #include <gnuradio/wnc/ofdm_blocks.h>
@@ -40,7 +41,7 @@ void bind_symbol_blocks(py::module_& module)
     bind_block<hierarchical_soft_demapper>(module, "hierarchical_soft_demapper",
                                            "The collision to the LLRs of the relay's labels.")
         .def(py::init(&hierarchical_soft_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit,
-             "h_b"_a = unit, "noise_variance"_a = 0.1, "method"_a = "exact")
+             "h_b"_a = unit, "noise_variance"_a = 0.1, "method"_a = "max-log")
         .def("set_channels", &hierarchical_soft_demapper::set_channels, "h_a"_a, "h_b"_a)
         .def("set_noise_variance", &hierarchical_soft_demapper::set_noise_variance,
              "noise_variance"_a)
@@ -116,10 +117,23 @@ void bind_air_blocks(py::module_& module)
         .def("set_loss", &feedback_channel::set_loss, "loss"_a);
 }
 
+/// Like msg_connect, after which a hierarchical block owns itself and never frees its buffers.
+void expose_port(hier_block2& node, const std::string& port, const basic_block_sptr& part,
+                 const std::string& inner_port, bool inward)
+{
+    const basic_block_sptr unowned(basic_block_sptr(), &node);
+    if (inward)
+        node.msg_connect(unowned, port, part, inner_port);
+    else
+        node.msg_connect(part, inner_port, unowned, port);
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
 {
+    module.def("expose_port", &expose_port, "node"_a, "port"_a, "part"_a, "inner_port"_a,
+               py::kw_only(), "inward"_a);
     bind_symbol_blocks(module);
     bind_modem_blocks(module);
     bind_air_blocks(module);

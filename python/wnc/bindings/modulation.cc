@@ -94,7 +94,6 @@ void bind_modulation(py::module_& module)
     module.def(
         "qam_alphabet", [](int bits) { return to_array(qam_alphabet(bits)); }, "bits"_a,
         "The relay's rectangular Gray QAM, indexed by label.");
-    module.def("mode_supported", &Mode::supported, "nb"_a, "ns"_a);
 
     py::class_<Demapper>(
         module, "Demapper",

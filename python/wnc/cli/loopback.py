@@ -37,7 +37,10 @@ def loopback(context: click.Context, plot: Path | None, as_json: bool, **options
             transfers = Transfers(options, {"--plot": plot})
             scenario = Scenario(**options)
             transfers.open_inputs(stack, scenario.packet_bytes)
-            if transfers.traffic and context.get_parameter_source("rounds") is ParameterSource.DEFAULT:
+            if (
+                transfers.traffic
+                and context.get_parameter_source("rounds") is ParameterSource.DEFAULT
+            ):
                 longest = max(flow.frame_bytes() for flow in transfers.traffic.values())
                 scenario = replace(scenario, rounds=max(1, -(-longest // scenario.frame_room())))
             run = Loopback(scenario, transfers.traffic)

@@ -19,8 +19,11 @@ Row = tuple[str, ...]
 def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """Yields a function that takes the steps done. It draws only on a terminal."""
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda _: None
+        return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(label, total=total)
         yield lambda done: bar.update(task, completed=done)
 

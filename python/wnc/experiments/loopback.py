@@ -92,7 +92,9 @@ class Loopback:
         scenario, network = self.scenario, self.network
         nodes = {f"source_{role}": node.stats() for role, node in network.sources.items()}
         nodes["relay"] = network.relay.stats()
-        nodes |= {f"destination_{role}": node.stats() for role, node in network.destinations.items()}
+        nodes |= {
+            f"destination_{role}": node.stats() for role, node in network.destinations.items()
+        }
 
         source = nodes["source_a"]
         air_rounds = source["rounds"] - max(0, source["first_data_round"])

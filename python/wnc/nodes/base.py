@@ -5,6 +5,8 @@ from typing import Any
 
 from gnuradio import gr
 
+from .._native import expose_port
+
 Stats = dict[str, Any]
 
 
@@ -19,16 +21,19 @@ class Node(gr.hier_block2):
     def _report(self, *parts: Any) -> None:
         self._reporters += parts
         for part in parts:
-            self.msg_connect(part, "stats", self, "stats")
+            self._expose("stats", part, "stats", inward=False)
 
     def _take(self, port: str, *parts: Any, inner_port: str | None = None) -> None:
         self.message_port_register_hier_in(port)
         for part in parts:
-            self.msg_connect(self, port, part, inner_port or port)
+            self._expose(port, part, inner_port or port, inward=True)
 
     def _give(self, port: str, part: Any, inner_port: str | None = None) -> None:
         self.message_port_register_hier_out(port)
-        self.msg_connect(part, inner_port or port, self, port)
+        self._expose(port, part, inner_port or port, inward=False)
+
+    def _expose(self, port: str, part: Any, inner_port: str, *, inward: bool) -> None:
+        expose_port(self.to_hier_block2(), port, part.to_basic_block(), inner_port, inward=inward)
 
     def stats(self) -> Stats:
         """The counters and measurements of all parts, as the `stats` port publishes them."""

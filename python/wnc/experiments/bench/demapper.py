@@ -8,7 +8,7 @@ from gnuradio import digital
 
 from ... import _native
 from ..scenario import Report
-from .timing import comparison, items_per_cpu_second, median_rates
+from .timing import comparison, median_rates, play
 
 _SYMBOLS = 1 << 16
 _NOISE = 0.05
@@ -29,25 +29,25 @@ def measure() -> Report:
     tabled = digital.constellation_16qam().base()
     tabled.gen_soft_dec_lut(_TABLE_PRECISION)
 
-    def peer(constellation: object, passes: int) -> float:
-        return items_per_cpu_second(digital.constellation_soft_decoder_cf(constellation), qam, passes)
+    def peer(constellation: object) -> float:
+        return play(digital.constellation_soft_decoder_cf(constellation), qam).rate
 
-    def ours(h_b: complex, method: str, passes: int) -> float:
+    def ours(h_b: complex, method: str) -> float:
         block = _native.hierarchical_soft_demapper(2, 1, [1], [h_b], _NOISE, method)
-        return items_per_cpu_second(block, noise.add(a + h_b * b, _NOISE), passes)
+        return play(block, noise.add(a + h_b * b, _NOISE)).rate
 
     runs = {
-        "table": partial(peer, tabled, 60),
-        "no table": partial(peer, digital.constellation_16qam().base(), 8),
+        "table": partial(peer, tabled),
+        "no table": partial(peer, digital.constellation_16qam().base()),
     }
     peers = {}
     for method in ("exact", "max-log"):
-        for case, h_b, against, passes in (
-            ("aligned", 1, "table", 300),
-            ("unaligned", 0.6 + 0.7j, "no table", 100),
+        for case, h_b, against in (
+            ("aligned", 1, "table"),
+            ("unaligned", 0.6 + 0.7j, "no table"),
         ):
             name = f"demapper {case} {method}"
-            runs[name] = partial(ours, h_b, method, passes)
+            runs[name] = partial(ours, h_b, method)
             peers[name] = against
     rates = median_rates(runs)
     return {

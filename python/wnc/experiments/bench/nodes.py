@@ -11,13 +11,11 @@ from ... import _native
 from ...nodes.butterfly import destination, relay, source_pair
 from ...nodes.paths import ComplexArray
 from ..scenario import Report, Scenario
-from .timing import comparison, items_per_cpu_second, median_rates
+from .timing import Timing, comparison, median_rates, play
 
 _GAP = 200
 _BURSTS = 250
-_PASSES = 20
 _PEER_PACKET_BYTES = 192
-_PEER_PASSES = 3
 _UNIT = "M samples/s"
 
 
@@ -49,24 +47,21 @@ def _delivered_frames(stats: Report) -> int:
 
 
 def _node_rate(node: Any, samples: ComplexArray, successes: Callable[[Report], int]) -> float:
-    rate = items_per_cpu_second(node, samples, _PASSES)
-    _require_decoded(node.name(), successes(node.stats()), _BURSTS * _PASSES)
-    return rate
+    timing = play(node, samples)
+    return _checked_rate(node.name(), timing, successes(node.stats()), len(samples))
 
 
 def _peer_rate(samples: ComplexArray) -> float:
-    receiver = digital.ofdm_rx(bps_payload=2)
-    # Counts the packets in the same run. Its cost is under a thousandth of the peer's.
     packets = blocks.vector_sink_b()
-    rate = items_per_cpu_second(receiver, samples, _PEER_PASSES, packets)
-    delivered = len(packets.data()) // _PEER_PACKET_BYTES
-    _require_decoded("digital.ofdm_rx", delivered, _BURSTS * _PEER_PASSES)
-    return rate
+    timing = play(digital.ofdm_rx(bps_payload=2), samples, packets)
+    return _checked_rate("ofdm_rx", timing, len(packets.data()) // _PEER_PACKET_BYTES, len(samples))
 
 
-def _require_decoded(name: str, decoded: int, sent: int) -> None:
+def _checked_rate(name: str, timing: Timing, decoded: int, length: int) -> float:
+    sent = timing.items * _BURSTS // length
     if decoded < 0.9 * sent:
         raise RuntimeError(f"{name} decoded {decoded} of {sent} bursts, so its speed means nothing")
+    return timing.rate
 
 
 def _record(block: Any, samples: ComplexArray | None = None) -> list[ComplexArray]:

@@ -4,7 +4,7 @@
 import statistics
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -15,18 +15,32 @@ from ..scenario import Report
 _REPEATS = 5
 
 
-def items_per_cpu_second(block: Any, samples: NDArray[Any], passes: int, sink: Any = None) -> float:
-    """Plays `samples` into a block, `passes` times over, with default scheduler settings."""
+class Timing(NamedTuple):
+    items: int
+    cpu_seconds: float
+
+    @property
+    def rate(self) -> float:
+        return self.items / self.cpu_seconds
+
+
+def play(block: Any, samples: NDArray[Any], sink: Any = None, seconds: float = 0.6) -> Timing:
+    """Plays `samples` into a block over and over, with default scheduler settings."""
     graph = gr.top_block()
-    count = len(samples) * passes
-    source = blocks.vector_source_c(samples.astype(np.complex64), passes > 1)
-    graph.connect(source, blocks.head(gr.sizeof_gr_complex, count), block)
+    source = blocks.vector_source_c(samples.astype(np.complex64), True)
+    graph.connect(source, block)
     outputs = block.output_signature()
     if outputs.min_streams():
         graph.connect(block, sink or blocks.null_sink(outputs.sizeof_stream_item(0)))
-    started = time.process_time()
-    graph.run()
-    return count / (time.process_time() - started)
+    graph.start()
+    # Buffers are full by now, so what the source gives is what the block takes.
+    time.sleep(0.1)
+    items, cpu = source.nitems_written(0), time.process_time()
+    time.sleep(seconds)
+    timing = Timing(source.nitems_written(0) - items, time.process_time() - cpu)
+    graph.stop()
+    graph.wait()
+    return timing
 
 
 def median_rates(runs: Mapping[str, Callable[[], float]]) -> dict[str, float]:

@@ -28,12 +28,14 @@ private:
     int lane_at(int slot) const { return d_only.value_or(slot); }
     int slots() const { return d_only ? 1 : lane_count; }
     float disturbance() const;
+    void fit_noise(Scatter first, Scatter second);
     void render(int slot);
 
     HeaderCodec d_codec;
     std::array<LaneTracker, lane_count> d_lanes;
     std::optional<int> d_only;
     float d_noise = 1;
+    bool d_refined = false;
     Samples d_payload;
     std::array<Samples, lane_count> d_channels; ///< h_a and h_b.
     std::array<Samples, lane_count> d_errors;

@@ -23,7 +23,7 @@ public:
     int64_t limited_samples() const { return d_limited; }
 
 private:
-    Row cells(const Complex* data) const;
+    Row weighted_cells(const Complex* data) const;
 
     HeaderCodec d_codec;
     Fft d_fft{ Fft::Direction::inverse };

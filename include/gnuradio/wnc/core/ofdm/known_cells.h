@@ -7,7 +7,6 @@
 #include <memory>
 
 namespace gr::fec {
-class generic_encoder;
 class generic_decoder;
 } // namespace gr::fec
 
@@ -17,8 +16,8 @@ namespace gr::wnc::core {
 /// Six carriers per lane, four bins apart, so that the sync repeats every 16 samples.
 Row sync_row(int lane);
 
-/// The training symbol or pilot of a cell: pseudo-random QPSK of energy 2.
-Complex reference_cell(int row, int column);
+/// A row's training symbols or pilots, for both lanes: pseudo-random QPSK of energy 2.
+const Row& reference_cells(int row);
 
 using Preamble = std::array<Row, preamble_rows>;
 
@@ -35,7 +34,7 @@ public:
     std::optional<Header> read(int lane, const Row* rows, const Preamble& channel);
 
 private:
-    std::shared_ptr<fec::generic_encoder> d_encoder;
+    std::array<Preamble, lane_count> d_training{};
     std::shared_ptr<fec::generic_decoder> d_decoder;
 };
 

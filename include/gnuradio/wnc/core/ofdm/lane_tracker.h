@@ -32,8 +32,12 @@ public:
     /// Smooths the response.
     void smooth(float noise);
 
-    /// Follows the pilots through `row_count` rows, preamble included.
-    void track(const Row* rows, int row_count, float noise);
+    /// Follows the pilots through `row_count` rows, preamble included. True if it found a skew
+    /// or a walk, which `start` took for noise.
+    bool track(const Row* rows, int row_count, float noise);
+
+    /// Averages the known cells under the phases found so far, and returns what that leaves.
+    Scatter measure();
 
     /// Fits everything again, with the payload's Demapper::channel_errors against `channel`.
     void refine(const Complex* channel, const Complex* errors, float noise);
@@ -60,13 +64,13 @@ private:
         uint16_t column;
     };
 
-    void add(int row, int column, Complex sent, Complex received);
+    void add_known(int row, int first_column, const Row& sent, const Row& received);
     void update_rotations();
     Complex rotation(const Cell& cell) const;
     void average();
     /// One Gauss-Newton step over the first rows. Returns the most that it moved a phase.
     double fit_phase(int row_count, float noise);
-    void add_walk();
+    bool add_walk();
 
     int d_lane = 0;
     std::vector<Cell> d_cells; ///< The known cells by row, then any payload cells.

@@ -52,7 +52,13 @@ constexpr std::array<int, carriers> column_carrier = [] {
     return table;
 }();
 
-constexpr int bin_of(int column) { return (column_carrier[column] + fft_size) % fft_size; }
+/// Each column's place in the FFT.
+constexpr std::array<uint8_t, carriers> column_bin = [] {
+    std::array<uint8_t, carriers> table{};
+    for (int column = 0; column < carriers; ++column)
+        table[column] = (column_carrier[column] + fft_size) % fft_size;
+    return table;
+}();
 
 /// The lane that owns a cell of the preamble or a pilot.
 constexpr int lane_of(int row, int column) { return (row + column) % lane_count; }

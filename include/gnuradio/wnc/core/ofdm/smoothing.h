@@ -20,8 +20,8 @@ Row smooth_response(const Row& raw, float variance);
 
 /*!
  * Smooths a phase track, given each entry's precision (1 / variance), as a random walk of the
- * likeliest speed. It becomes all zeros when noise alone explains it.
+ * likeliest speed. Returns false, and changes nothing, if noise alone explains it.
  */
-void smooth_walk(std::vector<float>& phases, const std::vector<float>& precisions);
+bool smooth_walk(std::vector<float>& phases, const std::vector<float>& precisions);
 
 } // namespace gr::wnc::core

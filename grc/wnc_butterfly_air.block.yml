@@ -1,0 +1,215 @@
+id: wnc_butterfly_air
+label: Butterfly Air
+category: '[WNC]/Air'
+flags: [python]
+
+parameters:
+- id: snr_mac
+  label: MAC SNR (dB)
+  dtype: real
+  default: '40'
+- id: snr_hsi
+  label: Side Link SNR (dB)
+  dtype: real
+  default: '40'
+- id: snr_bc
+  label: Broadcast SNR (dB)
+  dtype: real
+  default: '40'
+- id: snr_direct
+  label: Direct SNR (dB)
+  dtype: raw
+  default: None
+  hide: part
+- id: gain_b_db
+  label: Gain of B (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: phase_deg
+  label: Phase of B (deg)
+  dtype: raw
+  default: None
+- id: drift_deg
+  label: Phase Drift (deg)
+  dtype: real
+  default: '0'
+  hide: part
+- id: cfo_hz
+  label: Carrier Offset (Hz)
+  dtype: real
+  default: '0'
+- id: source_cfo_hz
+  label: Offset of B (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: delay_b
+  label: Delay of B (samples)
+  dtype: real
+  default: '0'
+  hide: part
+- id: taps
+  label: Taps
+  dtype: int
+  default: '1'
+- id: clock_ppm
+  label: Clock Offset (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: dc
+  label: DC
+  dtype: complex
+  default: '0'
+  hide: part
+- id: clip
+  label: Clip Level
+  dtype: real
+  default: '0'
+  hide: part
+- id: feedback_delay
+  label: Feedback Delay (rounds)
+  dtype: int
+  default: '4'
+  hide: part
+- id: feedback_loss
+  label: Feedback Loss
+  dtype: real
+  default: '0'
+  hide: part
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: samp_rate
+  label: Sample Rate
+  dtype: real
+  default: samp_rate
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- label: relay
+  domain: stream
+  dtype: complex
+- id: feedback_in
+  domain: message
+  optional: true
+
+outputs:
+- label: relay
+  domain: stream
+  dtype: complex
+- label: dest A
+  domain: stream
+  dtype: complex
+- label: dest B
+  domain: stream
+  dtype: complex
+- id: feedback_out
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ -50 <= snr_mac <= 200 }
+- ${ -50 <= snr_hsi <= 200 }
+- ${ -50 <= snr_bc <= 200 }
+- ${ snr_direct is None or -50 <= snr_direct <= 200 }
+- ${ -40 <= gain_b_db <= 40 }
+- ${ phase_deg is None or abs(phase_deg) <= 1e6 }
+- ${ 0 <= drift_deg <= 1e6 }
+- ${ abs(cfo_hz) <= samp_rate / 2 }
+- ${ abs(cfo_hz + source_cfo_hz) <= samp_rate / 2 }
+- ${ -32 <= delay_b <= 32 }
+- ${ 1 <= taps <= 16 }
+- ${ -200 <= clock_ppm <= 200 }
+- ${ abs(dc) <= 1e6 }
+- ${ 0 <= clip <= 1e6 }
+- ${ 1 <= feedback_delay <= 200 }
+- ${ 0 <= feedback_loss <= 1 }
+- ${ 1 <= symbols <= 256 }
+- ${ samp_rate >= 1 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.butterfly_air(
+        ${snr_mac},
+        ${snr_hsi},
+        ${snr_bc},
+        snr_direct=${snr_direct},
+        gain_b_db=${gain_b_db},
+        phase_deg=${phase_deg},
+        drift_deg=${drift_deg},
+        cfo_hz=${cfo_hz},
+        source_cfo_hz=${source_cfo_hz},
+        delay_b=${delay_b},
+        taps=${taps},
+        clock_ppm=${clock_ppm},
+        dc=${dc},
+        clip=${clip},
+        feedback_delay=${feedback_delay},
+        feedback_loss=${feedback_loss},
+        symbols=${symbols},
+        samp_rate=${samp_rate},
+        seed=${seed},
+    )
+  callbacks:
+  - set_snr(${snr_mac}, ${snr_hsi}, ${snr_bc}, ${snr_direct})
+  - set_cfo_hz(${cfo_hz}, ${source_cfo_hz})
+  - set_phase_deg(${phase_deg})
+  - set_drift_deg(${drift_deg})
+  - set_feedback_loss(${feedback_loss})
+
+documentation: |-
+  Every link of the butterfly, and the feedback's way back to the sources.
+
+  Ports
+      A, B, relay (inputs): what each transmitter sends.
+      relay, dest A, dest B (outputs): what each receiver hears.
+      feedback_in, feedback_out: from the relay, and to the sources.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      MAC SNR (dB): SNR per data carrier from each source to the relay, in dB.
+      Side Link SNR (dB): SNR per data carrier from each source to the other destination,
+          in dB.
+      Broadcast SNR (dB): SNR per data carrier from the relay to each destination, in dB.
+      Direct SNR (dB): SNR from each source to its own destination, in dB, or None for no
+          such links.
+      Gain of B (dB): How much stronger B is than A at the relay, in dB.
+      Phase of B (deg): Phase of B against A at the relay, in degrees, or None to draw it
+          from the seed.
+      Phase Drift (deg): The phase walks at random, with this standard deviation in
+          degrees after one second.
+      Carrier Offset (Hz): The receiver's carrier offset, in Hz.
+      Offset of B (Hz): B's carrier offset against A, in Hz.
+      Delay of B (samples): B's lag behind A, in samples.
+      Taps: Rayleigh taps per link, drawn from the seed, with unit mean gain; 1 is a flat
+          channel.
+      Clock Offset (ppm): Sample-clock offset over each hop, in parts per million.
+      DC: DC added at the receiver, in sample units; a burst's RMS is 0.2.
+      Clip Level: I and Q are clipped at this level, in sample units; 0 for no clipping.
+      Feedback Delay (rounds): Rounds until feedback reaches the sources; 1 to 200.
+      Feedback Loss: The fraction of feedback that is lost; 0 to 1.
+      Payload Symbols: The sources' payload in OFDM symbols, which sets the length of a
+          round.
+      Sample Rate: Samples per second.
+      Seed: One seed gives one result. Give each block its own.
+
+file_format: 1

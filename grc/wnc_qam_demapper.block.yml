@@ -1,0 +1,72 @@
+id: wnc_qam_demapper
+label: QAM Demapper
+category: '[WNC]/Symbols'
+flags: [python]
+
+parameters:
+- id: nb
+  label: Basic Bits
+  dtype: int
+  default: '2'
+- id: ns
+  label: Superposed Bits
+  dtype: int
+  default: '1'
+- id: streamed
+  label: Channel From
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Parameter, Streams]
+  hide: part
+- id: h
+  label: Channel
+  dtype: complex_vector
+  default: '[1]'
+  hide: ${ 'all' if streamed else 'none' }
+
+inputs:
+- label: y
+  domain: stream
+  dtype: complex
+- label: h
+  domain: stream
+  dtype: complex
+  hide: ${ not streamed }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ 0 <= nb <= 6 }
+- ${ 0 <= ns <= 3 }
+- ${ 0 < nb + 2 * ns <= 8 }
+- ${ 1 <= len(h) <= 65536 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: wnc.qam_demapper(${nb}, ${ns}, ${h})
+  callbacks:
+  - set_mode(${nb}, ${ns})
+  - set_channel(${h})
+
+documentation: |-
+  Decides the relay's labels from its broadcast.
+
+  Ports
+      y: received symbols.
+      out: one label per byte, [A's superposed bits, B's superposed bits, XOR of the basic
+          bits].
+
+  Parameters
+      Basic Bits: N_b, bits per symbol that the relay XORs; 0 to 6.
+      Superposed Bits: N_s, bits per symbol that the relay forwards as they are; 0 to 3,
+          with N_b + 2 N_s from 1 to 8.
+      Channel From: The parameter, or input streams with one gain per symbol, as the
+          Channel Estimator gives.
+      Channel: Linear gain of the broadcast, one entry per carrier, repeated along the
+          stream.
+
+file_format: 1

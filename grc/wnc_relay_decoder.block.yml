@@ -1,0 +1,57 @@
+id: wnc_relay_decoder
+label: Relay Decoder
+category: '[WNC]/Modem'
+flags: [python]
+
+parameters:
+- id: balance_db
+  label: Balance Limit (dB)
+  dtype: real
+  default: '20'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: 52
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  vlen: 48
+- id: feedback
+  domain: message
+  optional: true
+- id: collision
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ 0 <= balance_db <= 40 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: wnc.relay_decoder(balance_db=${balance_db})
+  callbacks:
+  - set_balance_db(${balance_db})
+
+documentation: |-
+  The part of a Relay between its OFDM Receiver and its OFDM Framer.
+
+  Ports
+      in: the OFDM Receiver's carriers.
+      out: the broadcasts, for an OFDM Framer.
+      feedback: PDUs for the sources.
+      collision: a received constellation, as a PDU every 40,000 samples.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Balance Limit (dB): The largest difference in amplitude, in dB, that the sources
+          even out on a carrier; 0 corrects phase alone. Neither source ever raises its
+          mean power.
+
+file_format: 1

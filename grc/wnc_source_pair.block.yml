@@ -1,0 +1,116 @@
+id: wnc_source_pair
+label: Source Pair
+category: '[WNC]/Nodes'
+flags: [python]
+
+parameters:
+- id: nb
+  label: Basic Bits
+  dtype: int
+  default: '2'
+- id: ns
+  label: Superposed Bits
+  dtype: int
+  default: '1'
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: prerotation
+  label: Prerotation
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+- id: rounds
+  label: Rounds
+  dtype: int
+  default: '0'
+  hide: part
+- id: idle_fill
+  label: Idle Fill
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: lockstep
+  label: Lockstep
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+
+inputs:
+- id: in_a
+  domain: message
+  optional: true
+- id: in_b
+  domain: message
+  optional: true
+- id: feedback
+  domain: message
+  optional: true
+
+outputs:
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ 0 <= nb <= 6 }
+- ${ 0 <= ns <= 3 }
+- ${ 0 < nb + 2 * ns <= 8 }
+- ${ 1 <= symbols <= 256 }
+- ${ rounds >= 0 }
+- ${ symbols > 1 or nb + ns > 1 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.source_pair(
+        ${nb},
+        ${ns},
+        symbols=${symbols},
+        prerotation=${prerotation},
+        rounds=${rounds},
+        idle_fill=${idle_fill},
+        lockstep=${lockstep},
+    )
+  callbacks:
+  - set_mode(${nb}, ${ns})
+  - set_prerotation(${prerotation})
+
+documentation: |-
+  Both sources of the butterfly. They send at once in the first slot of every round, and
+  change mode on the same round, so no packet is lost to the change.
+
+  Ports
+      in_a, in_b: PDUs of bytes, from empty to 1 MiB. Up to 32 MiB wait in a queue; what
+          does not fit is dropped and counted.
+      feedback: the relay's feedback.
+      A, B: samples, with zeros between bursts.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Basic Bits: N_b, bits per symbol that the relay XORs; 0 to 6.
+      Superposed Bits: N_s, bits per symbol that the relay forwards as they are; 0 to 3,
+          with N_b + 2 N_s from 1 to 8.
+      Payload Symbols: OFDM symbols of payload per burst; 1 to 256.
+      Prerotation: Follow the relay's feedback, and send no packets until it reports a
+          lock.
+      Rounds: Data rounds after which the stream ends; 0 runs for ever. With a limit, it
+          also ends after 1000 rounds without a lock.
+      Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
+          packets, or for an EOF message.
+      Lockstep: Each round waits for its message from a Feedback Channel or Butterfly Air,
+          so that emulated runs repeat exactly. Leave it off with radios.
+
+file_format: 1

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Companion blocks, loaded by Companion's own code."""
+
+import ast
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import yaml
+from gnuradio import gr, wnc
+from gnuradio.grc.core.platform import Platform
+from gnuradio.wnc import _native
+
+ROOT = Path(__file__).parent.parent
+FILES = sorted((ROOT / "grc").glob("*.block.yml"))
+each_block = pytest.mark.parametrize("key", [path.name.split(".")[0] for path in FILES])
+
+
+@pytest.fixture(scope="module")
+def platform():
+    loaded = Platform(version=gr.version(), prefs=gr.prefs())
+    loaded.build_library()
+    return loaded
+
+
+def placed(platform, key, **values):
+    graph = platform.make_flow_graph()
+    variable = graph.new_block("variable")
+    variable.params["id"].set_value("samp_rate")
+    variable.params["value"].set_value("1e6")
+    block = graph.new_block(key)
+    for name, value in {"id": "block", **values}.items():
+        block.params[name].set_value(str(value))
+    graph.rewrite()
+    graph.validate()
+    return block
+
+
+def errors(block):
+    return [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def test_every_block_is_in_companion():
+    blocks = {
+        f"wnc_{name}"
+        for name in wnc.__all__
+        if name.islower() and isinstance(getattr(wnc, name), type)
+    }
+    assert blocks == {path.name.split(".")[0] for path in FILES}
+
+
+@each_block
+def test_the_generated_code_builds_the_block_with_the_ports_drawn(platform, key):
+    block = placed(platform, key)
+    assert errors(block) == []
+    scope = {"wnc": wnc, "samp_rate": 1e6}
+    made = eval(block.templates.render("make"), scope)
+    for callback in block.get_callbacks():
+        eval(callback, scope | {"self": SimpleNamespace(block=made)})
+
+    graph = gr.top_block()
+    for ports, signature in (
+        (block.sinks, made.input_signature()),
+        (block.sources, made.output_signature()),
+    ):
+        streams = [port for port in ports if port.domain == "stream" and not port.hidden]
+        assert len(streams) >= signature.min_streams()
+        sizes = [port.item_size for port in streams]
+        assert sizes == [signature.sizeof_stream_item(n) for n in range(len(streams))]
+    peer = wnc.feedback_channel()
+    for port in block.sinks:
+        if port.domain == "message":
+            graph.msg_connect(peer, "out", made, port.key)
+    for port in block.sources:
+        if port.domain == "message":
+            graph.msg_connect(made, port.key, peer, "in")
+
+
+@each_block
+def test_help_covers_every_parameter(key):
+    described = yaml.safe_load((ROOT / "grc" / f"{key}.block.yml").read_text())
+    for parameter in described.get("parameters", []):
+        assert f"{parameter['label']}: " in described["documentation"]
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("wnc_source_pair", {"nb": 5, "ns": 2}),
+        ("wnc_source", {"symbols": 300}),
+        ("wnc_superposition_mapper", {"nb": 0, "ns": 0}),
+        ("wnc_hierarchical_soft_demapper", {"noise_variance": 0}),
+        ("wnc_relay", {"balance_db": -1}),
+        ("wnc_air_link", {"cfo_hz": 6e5}),
+        ("wnc_butterfly_air", {"feedback_loss": 1.5}),
+    ],
+)
+def test_asserts_catch_bad_values(platform, key, values):
+    assert any("Assertion" in text for text in errors(placed(platform, key, **values)))
+
+
+def test_the_type_stubs_name_what_the_module_has():
+    tree = ast.parse((ROOT / "python/wnc/_native.pyi").read_text())
+    classes = {node.name: node for node in tree.body if isinstance(node, ast.ClassDef)}
+    names = {
+        getattr(node, "name", None) or getattr(getattr(node, "target", 0), "id", "_")
+        for node in tree.body
+    }
+    assert {name for name in names if name[0] != "_"} == {n for n in vars(_native) if n[0] != "_"}
+    for name, node in classes.items():
+        for method in node.body if name[0] != "_" else ():
+            documented = getattr(getattr(_native, name), method.name).__doc__ or ""
+            for argument in (method.args.args + method.args.kwonlyargs)[1:]:
+                assert f"{argument.arg}: " in documented, (name, method.name)
