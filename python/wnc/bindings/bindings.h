@@ -43,7 +43,7 @@ inline std::vector<py::ssize_t> shape_of(const py::array& array)
 template <class T>
 Array<T> broadcast(const char* name, const py::object& values, const py::array& like)
 {
-    const Array<T> array(values);
+    Array<T> array(values);
     if (shape_of(array) == shape_of(like))
         return array;
     try {

@@ -28,7 +28,7 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 )
 @json_option
 @click.pass_context
-def loopback(context: click.Context, plot: Path | None, as_json: bool, **options: Any) -> None:
+def loopback(context: click.Context, /, plot: Path | None, as_json: bool, **options: Any) -> None:
     """Run all five nodes in one flowgraph, over emulated air."""
     with ExitStack() as stack:
         with bad_arguments():

@@ -16,7 +16,7 @@ from ..nodes.paths import MAX_TAPS
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-class Number(click.ParamType):
+class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click
     """A number in a closed range. A whole one may still be written like 1e5."""
 
     def __init__(self, low: float, high: float, *, whole: bool = False) -> None:
