@@ -15,6 +15,16 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
 
+# Only the tests and `wnc bench` need IT++, so it gets a module of its own.
+find_library(ITPP_LIBRARY itpp)
+if(ITPP_LIBRARY)
+    pybind11_add_module(_itpp NO_EXTRAS bindings/peers/itpp.cc)
+    target_include_directories(_itpp PRIVATE ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(_itpp PRIVATE ${ITPP_LIBRARY})
+    set_target_properties(_itpp PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+    install(TARGETS _itpp DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
+endif()
+
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc
     FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed

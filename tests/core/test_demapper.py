@@ -108,7 +108,7 @@ def test_unusable_symbols_carry_no_information(method, simd_target):
         (lambda d: d.decide([1, 2, 3], h_b=[1, 2]), "h_b has shape"),
         (lambda d: d.decide([1], known_mask=1), "needs known"),
         (lambda _: wnc.Demapper([1, -1], [1, -1], [0, 1]), "needs 4 labels"),
-        (lambda _: wnc.Demapper([1], [1], [256]), "a label"),
+        (lambda _: wnc.Demapper([1], [1], [256]), "labels must be from 0 to 255"),
         (lambda _: wnc.Demapper([np.nan], [1], [0]), "finite"),
         (lambda _: wnc.Demapper.single(np.ones(257)), "size of an alphabet"),
     ],

@@ -10,18 +10,6 @@ namespace {
 using namespace core;
 using namespace py::literals;
 
-Array<uint8_t> checked_labels(const py::object& labels)
-{
-    const auto values = py::array::ensure(labels);
-    require(values && (values.dtype().kind() == 'i' || values.dtype().kind() == 'u'),
-            "labels must be integers");
-    if (!py::isinstance<py::array_t<uint8_t>>(values)) {
-        for (const int64_t label : to_vector(Array<int64_t>(values)))
-            in_range("a label", label, 0, 255);
-    }
-    return values;
-}
-
 /// The arrays behind an Observation.
 struct Seen {
     Array<Complex> y;
@@ -39,7 +27,7 @@ struct Seen {
     {
         require(mask == 0 || !known.is_none(), "known_mask needs known");
         if (mask != 0)
-            known_labels = to_vector(broadcast<uint8_t>("known", checked_labels(known), y));
+            known_labels = to_vector(broadcast<uint8_t>("known", checked_bytes("known", known, 255), y));
     }
 
     Observation observation(float noise) const
@@ -102,7 +90,7 @@ void bind_modulation(py::module_& module)
         "decoded already.")
         .def(py::init(
                  [](const Array<Complex>& a, const Array<Complex>& b, const py::object& labels) {
-                     return Demapper(to_vector(a), to_vector(b), to_vector(checked_labels(labels)));
+                     return Demapper(to_vector(a), to_vector(b), to_vector(checked_bytes("labels", labels, 255)));
                  }),
              "a"_a, "b"_a, "labels"_a,
              "Two alphabets, and the label labels[i][j] of each pair (a[i], b[j]).")

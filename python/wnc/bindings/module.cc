@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module)
     // The blocks' base classes are registered there.
     pybind11::module_::import("gnuradio.gr");
     bindings::bind_modulation(module);
+    bindings::bind_turbo(module);
     bindings::bind_simulation(module);
     bindings::bind_blocks(module);
     module.def("simd_target", &core::simd_target, "The instruction set in use, such as 'AVX2'.");
