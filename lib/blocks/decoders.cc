@@ -73,7 +73,7 @@ private:
         if (!reply.broadcast)
             return;
         const int64_t heard_at = std::min(core::nearest_symbol(start), d_input_end);
-        d_outbox.pad_to(heard_at + core::slot_symbols(reply.broadcast->header.symbols));
+        d_outbox.pad_to(heard_at + core::slot_symbols(reply.broadcast->header.format.symbols));
         d_outbox.append(*reply.broadcast);
         if (d_snapshots.due(start) && has_listener(d_collision_port))
             message_port_pub(d_collision_port, make_pdu(d_relay.constellation()));

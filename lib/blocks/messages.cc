@@ -11,6 +11,9 @@ struct Keys {
     pmt::pmt_t round = pmt::mp("round");
     pmt::pmt_t nb = pmt::mp("nb");
     pmt::pmt_t ns = pmt::mp("ns");
+    pmt::pmt_t gray = pmt::mp("gray");
+    pmt::pmt_t rate_b = pmt::mp("rate_b");
+    pmt::pmt_t rate_s = pmt::mp("rate_s");
     pmt::pmt_t symbols = pmt::mp("symbols");
     pmt::pmt_t correction = pmt::mp("correction");
     pmt::pmt_t probes = pmt::mp("probes");
@@ -91,13 +94,22 @@ std::optional<core::Header> read_header(const Entries& entries)
     const auto* sender = std::find(senders.begin(), senders.end(), entries.get(keys().sender));
     const int nb = field(keys().nb, 8, -1);
     const int ns = field(keys().ns, 8, -1);
-    const int symbols = field(keys().symbols, core::max_payload_symbols, 0);
-    if (sender == senders.end() || !core::Mode::supported(nb, ns) || symbols == 0)
+    if (sender == senders.end() || !core::Mode::supported(nb, ns))
+        return std::nullopt;
+    const auto rate = [&](const pmt::pmt_t& key) {
+        const double value = entries.real(key);
+        return value >= 0 && value <= 1
+                   ? static_cast<int>(std::lround(value * core::Format::rate_steps))
+                   : -1;
+    };
+    const core::Format format{ core::Mode(nb, ns, entries.get(keys().gray) == pmt::PMT_T),
+                               field(keys().symbols, core::max_payload_symbols, 0),
+                               rate(keys().rate_b), rate(keys().rate_s) };
+    if (!format.valid())
         return std::nullopt;
     return core::Header{ static_cast<core::Sender>(sender - senders.begin()),
                          static_cast<uint16_t>(entries.count(keys().round).value_or(0)),
-                         core::Mode(nb, ns),
-                         symbols,
+                         format,
                          static_cast<uint8_t>(field(keys().correction, 255, 0)),
                          static_cast<uint8_t>(field(keys().probes, 3, 0)),
                          static_cast<uint8_t>(field(keys().passed, 7, 0)) };
@@ -109,9 +121,18 @@ pmt::pmt_t to_pmt(const core::Header& header)
     put(dict, keys().passed, header.passed);
     put(dict, keys().probes, header.probes);
     put(dict, keys().correction, header.correction);
-    put(dict, keys().symbols, header.symbols);
-    put(dict, keys().ns, header.mode.ns());
-    put(dict, keys().nb, header.mode.nb());
+    const core::Format& format = header.format;
+    if (format.coded()) {
+        put(dict, keys().rate_s,
+            pmt::from_double(double(format.rate_s) / core::Format::rate_steps));
+        put(dict, keys().rate_b,
+            pmt::from_double(double(format.rate_b) / core::Format::rate_steps));
+    }
+    if (format.mode.gray())
+        put(dict, keys().gray, pmt::PMT_T);
+    put(dict, keys().symbols, format.symbols);
+    put(dict, keys().ns, format.mode.ns());
+    put(dict, keys().nb, format.mode.nb());
     put(dict, keys().round, header.round);
     put(dict, keys().sender, keys().senders[static_cast<int>(header.sender)]);
     return dict;

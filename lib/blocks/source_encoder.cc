@@ -18,9 +18,11 @@ constexpr size_t max_held_feedback = 1024;
 class SourceBlock final : public source_encoder, public Reporter
 {
 public:
-    SourceBlock(core::Source source, int64_t rounds, bool idle_fill, bool lockstep)
+    SourceBlock(core::Source source, bool gray, int64_t rounds, bool idle_fill, bool lockstep)
         : block("source_encoder", streams(0, 0), streams(1, payload_row_size)),
           d_source(std::move(source)),
+          d_symbols(d_source.format().symbols),
+          d_gray(gray),
           d_rounds(core::in_range("rounds", rounds, 0, 1e15)),
           d_wait_for_packets(!idle_fill),
           d_lockstep(lockstep)
@@ -47,19 +49,22 @@ public:
 
     void finish() override { _post(d_packet_port, pmt::PMT_EOF); }
 
-    void set_mode(int nb, int ns, const std::shared_ptr<source_encoder>& partner) override
+    void set_mode(int nb, int ns, std::optional<double> rate_b, std::optional<double> rate_s,
+                  const std::shared_ptr<source_encoder>& partner) override
     {
-        const core::Mode mode(nb, ns);
+        const auto format = core::Format::checked({ nb, ns, d_gray }, d_symbols, rate_b, rate_s);
         auto* other = dynamic_cast<SourceBlock*>(partner.get());
+        core::require(other == nullptr || other->d_symbols == d_symbols,
+                      "partners need the same number of symbols");
         if (other == nullptr || other == this) {
             const std::scoped_lock lock(d_mutex);
-            d_source.set_mode(mode, d_source.round());
+            d_source.set_format(format, d_source.round());
             return;
         }
         const std::scoped_lock lock(d_mutex, other->d_mutex);
         const int64_t first_round = std::max(d_source.round(), other->d_source.round());
-        d_source.set_mode(mode, first_round);
-        other->d_source.set_mode(mode, first_round);
+        d_source.set_format(format, first_round);
+        other->d_source.set_format(format, first_round);
     }
 
     void set_prerotation(bool prerotation) override
@@ -142,8 +147,7 @@ private:
         d_ended =
             d_rounds > 0 && (d_source.data_rounds() >= d_rounds || d_probes_in_a_row >= patience);
         // A last silent round lets the final broadcast through before the streams end.
-        d_outbox.pad_to((d_source.round() + (d_ended ? 1 : 0)) *
-                        core::round_symbols(d_source.symbols()));
+        d_outbox.pad_to((d_source.round() + (d_ended ? 1 : 0)) * core::round_symbols(d_symbols));
         report_at(d_outbox.end() * core::symbol_size);
     }
 
@@ -158,6 +162,8 @@ private:
     const pmt::pmt_t d_round_key = pmt::mp("round");
     const pmt::pmt_t d_wake_up = pmt::make_u8vector(0, 0);
     core::Source d_source;
+    const int d_symbols;
+    const bool d_gray;
     Outbox d_outbox{ core::data_carriers };
     int64_t d_rounds;
     bool d_wait_for_packets;
@@ -173,12 +179,15 @@ private:
 } // namespace
 
 std::shared_ptr<source_encoder> source_encoder::make(const std::string& role, int nb, int ns,
+                                                     std::optional<double> rate_b,
+                                                     std::optional<double> rate_s, bool gray,
                                                      int symbols, bool prerotation, int64_t rounds,
                                                      bool idle_fill, bool lockstep)
 {
     return gnuradio::make_block_sptr<SourceBlock>(
-        core::Source(core::parse_role(role), core::Mode(nb, ns), symbols, prerotation), rounds,
-        idle_fill, lockstep);
+        core::Source(core::parse_role(role),
+                     core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s), prerotation),
+        gray, rounds, idle_fill, lockstep);
 }
 
 } // namespace gr::wnc

@@ -102,14 +102,17 @@ public:
     {
         const std::scoped_lock lock(d_mutex);
         for_pieces(nitems_read(0), inputs, 0, count, [&](const core::Observation& seen, size_t at) {
-            d_demapper.decide(seen, static_cast<uint8_t*>(outputs[0]) + at);
+            d_demapper.decide(seen, static_cast<uint8_t*>(outputs[0]) + at, {});
         });
         return count;
     }
 
 protected:
-    using Design = core::Demapper (*)(Mode);
-    Deciding(Mode mode, Design design) : Demapping(1), d_design(design), d_demapper(design(mode)) {}
+    using Design = std::function<core::Demapper(Mode)>;
+    Deciding(Mode mode, Design design)
+        : Demapping(1), d_design(std::move(design)), d_demapper(d_design(mode))
+    {
+    }
 
 private:
     Design d_design;
@@ -119,10 +122,12 @@ private:
 class HardDemapperBlock final : public hierarchical_demapper, public Deciding
 {
 public:
-    explicit HardDemapperBlock(Mode mode)
+    HardDemapperBlock(Mode mode, bool gray)
         : sync_block("hierarchical_demapper", io_signature::make(1, 3, complex_size),
                      streams(1, 1)),
-          Deciding(mode, [](Mode wanted) { return core::Demapper(wanted); })
+          Deciding(mode, [gray](Mode wanted) {
+              return core::Demapper(Mode(wanted.nb(), wanted.ns(), gray));
+          })
     {
     }
 
@@ -184,7 +189,7 @@ public:
             for_pieces(nitems_read(0), inputs, done, end, [&](core::Observation seen, size_t at) {
                 seen.noise = d_noise;
                 d_demapper.llrs(seen, d_method,
-                                static_cast<float*>(outputs[0]) + at * interpolation());
+                                static_cast<float*>(outputs[0]) + at * interpolation(), {});
             });
             done = end;
         };
@@ -208,11 +213,12 @@ private:
 class CancellerBlock final : public interference_canceller, public Demapping
 {
 public:
-    CancellerBlock(Mode mode, Role flow)
+    CancellerBlock(Mode mode, Role flow, bool gray)
         : sync_block("interference_canceller",
                      io_signature::makev(2, 3, { complex_size, 1, complex_size }), streams(1, 1)),
           Demapping(2),
           d_overheard(core::other(flow)),
+          d_gray(gray),
           d_mode(mode),
           d_demapper(core::source_alphabet(mode, d_overheard))
     {
@@ -221,7 +227,7 @@ public:
     void set_mode(int nb, int ns) override
     {
         const std::scoped_lock lock(d_mutex);
-        d_mode = Mode(nb, ns);
+        d_mode = Mode(nb, ns, d_gray);
         d_demapper = core::Demapper(core::source_alphabet(d_mode, d_overheard));
     }
 
@@ -242,6 +248,7 @@ public:
 
 private:
     Role d_overheard;
+    bool d_gray;
     Mode d_mode;
     core::Demapper d_demapper;
 };
@@ -280,11 +287,11 @@ private:
 using gnuradio::make_block_sptr;
 
 std::shared_ptr<superposition_mapper> superposition_mapper::make(int nb, int ns,
-                                                                 const std::string& role)
+                                                                 const std::string& role, bool gray)
 {
     return make_block_sptr<MapperBlock<superposition_mapper>>(
-        "superposition_mapper", Mode(nb, ns), [source = core::parse_role(role)](Mode mode) {
-            return core::source_alphabet(mode, source);
+        "superposition_mapper", Mode(nb, ns), [source = core::parse_role(role), gray](Mode mode) {
+            return core::source_alphabet({ mode.nb(), mode.ns(), gray }, source);
         });
 }
 
@@ -295,10 +302,12 @@ std::shared_ptr<relay_encoder> relay_encoder::make(int nb, int ns)
         [](Mode mode) { return core::qam_alphabet(mode.relay_bits()); });
 }
 
-std::shared_ptr<hierarchical_demapper>
-hierarchical_demapper::make(int nb, int ns, const channel_vector& h_a, const channel_vector& h_b)
+std::shared_ptr<hierarchical_demapper> hierarchical_demapper::make(int nb, int ns,
+                                                                   const channel_vector& h_a,
+                                                                   const channel_vector& h_b,
+                                                                   bool gray)
 {
-    auto made = make_block_sptr<HardDemapperBlock>(Mode(nb, ns));
+    auto made = make_block_sptr<HardDemapperBlock>(Mode(nb, ns), gray);
     made->set_channels(h_a, h_b);
     return made;
 }
@@ -306,9 +315,9 @@ hierarchical_demapper::make(int nb, int ns, const channel_vector& h_a, const cha
 std::shared_ptr<hierarchical_soft_demapper>
 hierarchical_soft_demapper::make(int nb, int ns, const channel_vector& h_a,
                                  const channel_vector& h_b, float noise_variance,
-                                 const std::string& method)
+                                 const std::string& method, bool gray)
 {
-    auto made = make_block_sptr<SoftDemapperBlock>(Mode(nb, ns));
+    auto made = make_block_sptr<SoftDemapperBlock>(Mode(nb, ns, gray));
     made->set_channels(h_a, h_b);
     made->set_noise_variance(noise_variance);
     made->set_method(method);
@@ -322,10 +331,12 @@ std::shared_ptr<qam_demapper> qam_demapper::make(int nb, int ns, const channel_v
     return made;
 }
 
-std::shared_ptr<interference_canceller>
-interference_canceller::make(int nb, int ns, const std::string& role, const channel_vector& h)
+std::shared_ptr<interference_canceller> interference_canceller::make(int nb, int ns,
+                                                                     const std::string& role,
+                                                                     const channel_vector& h,
+                                                                     bool gray)
 {
-    auto made = make_block_sptr<CancellerBlock>(Mode(nb, ns), core::parse_role(role));
+    auto made = make_block_sptr<CancellerBlock>(Mode(nb, ns, gray), core::parse_role(role), gray);
     made->set_channel(h);
     return made;
 }

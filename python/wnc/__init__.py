@@ -25,6 +25,8 @@ from ._native import (
     source_alphabet,
     source_encoder,
     superposition_mapper,
+    turbo_decoder,
+    turbo_encoder,
 )
 from .nodes.air import butterfly_air
 from .nodes.butterfly import destination, relay, source, source_pair
@@ -58,4 +60,6 @@ __all__ = [
     "source_encoder",
     "source_pair",
     "superposition_mapper",
+    "turbo_decoder",
+    "turbo_encoder",
 ]

@@ -6,11 +6,12 @@ from gnuradio.wnc import _native
 
 ROUNDS = 50
 XOR, SUPERPOSED_B, SUPERPOSED_A = 1, 2, 4
+FORMAT = _native.Format(2, 1, 2)
 UNIT = np.ones(96)
 
 
 def passed_at_relay(y, first_round=0):
-    _, passed = _native.Butterfly(2, 1, 2).relay(first_round, _native.Slot(y, 0.01, UNIT, UNIT))
+    _, passed = _native.Butterfly(FORMAT).relay(first_round, _native.Slot(y, 0.01, UNIT, UNIT))
     return set(passed.tolist())
 
 
@@ -20,8 +21,8 @@ def collision(labels):
 
 @pytest.fixture
 def labels():
-    butterfly, rng = _native.Butterfly(2, 1, 2), np.random.default_rng(1)
-    shape = (ROUNDS, butterfly.frame_bytes)
+    butterfly, rng = _native.Butterfly(FORMAT), np.random.default_rng(1)
+    shape = (ROUNDS, FORMAT.frame_bytes)
     return {role: butterfly.encode(role, 0, rng.integers(256, size=shape)) for role in "AB"}
 
 

@@ -3,6 +3,8 @@
 
 #include <gnuradio/wnc/reporting_block.h>
 
+#include <optional>
+
 // What each node of the butterfly does between the modem and its user.
 namespace gr::wnc {
 
@@ -11,11 +13,15 @@ class source_encoder : virtual public reporting_block
 {
 public:
     /*!
+     * \param rate_b, rate_s Code rates. Without them, or with 0, the link is uncoded.
+     * \param gray Gray labels for the superposed bits, instead of the paper's.
      * \param rounds Data rounds after which it ends, or 0 to run for ever.
      * \param idle_fill If false, a round waits until packets fill it or `finish` is called.
      * \param lockstep If true, a round waits for its message from a feedback_channel.
      */
     static std::shared_ptr<source_encoder> make(const std::string& role, int nb, int ns,
+                                                std::optional<double> rate_b,
+                                                std::optional<double> rate_s, bool gray,
                                                 int symbols, bool prerotation, int64_t rounds,
                                                 bool idle_fill, bool lockstep);
 
@@ -26,7 +32,9 @@ public:
     virtual void finish() = 0;
 
     /// Changes the mode at the next round. With a `partner`, both change on the same round.
-    virtual void set_mode(int nb, int ns, const std::shared_ptr<source_encoder>& partner) = 0;
+    virtual void set_mode(int nb, int ns, std::optional<double> rate_b,
+                          std::optional<double> rate_s,
+                          const std::shared_ptr<source_encoder>& partner) = 0;
     virtual void set_prerotation(bool prerotation) = 0;
 };
 

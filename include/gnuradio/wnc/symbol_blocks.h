@@ -6,7 +6,8 @@
 
 /*
  * Blocks that work one symbol at a time. A label is one byte per symbol, of which they use the
- * low bits. A channel is a vector with one entry per carrier, repeated along the stream.
+ * low bits. A channel is a vector with one entry per carrier, repeated along the stream. With
+ * `gray`, the superposed bits have Gray labels instead of the paper's.
  */
 namespace gr::wnc {
 
@@ -23,7 +24,8 @@ public:
 class superposition_mapper : virtual public mode_block
 {
 public:
-    static std::shared_ptr<superposition_mapper> make(int nb, int ns, const std::string& role);
+    static std::shared_ptr<superposition_mapper> make(int nb, int ns, const std::string& role,
+                                                      bool gray);
 };
 
 /// The collision to the relay's labels. Inputs 1 and 2, if connected, are the two channels.
@@ -31,7 +33,7 @@ class hierarchical_demapper : virtual public mode_block
 {
 public:
     static std::shared_ptr<hierarchical_demapper> make(int nb, int ns, const channel_vector& h_a,
-                                                       const channel_vector& h_b);
+                                                       const channel_vector& h_b, bool gray);
     virtual void set_channels(const channel_vector& h_a, const channel_vector& h_b) = 0;
 };
 
@@ -41,7 +43,7 @@ class hierarchical_soft_demapper : virtual public gr::sync_interpolator
 public:
     static std::shared_ptr<hierarchical_soft_demapper>
     make(int nb, int ns, const channel_vector& h_a, const channel_vector& h_b, float noise_variance,
-         const std::string& method);
+         const std::string& method, bool gray);
     virtual void set_channels(const channel_vector& h_a, const channel_vector& h_b) = 0;
     virtual void set_noise_variance(float noise_variance) = 0;
     virtual void set_method(const std::string& method) = 0;
@@ -68,7 +70,7 @@ class interference_canceller : virtual public mode_block
 {
 public:
     static std::shared_ptr<interference_canceller> make(int nb, int ns, const std::string& role,
-                                                        const channel_vector& h);
+                                                        const channel_vector& h, bool gray);
     virtual void set_channel(const channel_vector& h) = 0;
 };
 

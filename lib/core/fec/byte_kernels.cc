@@ -20,10 +20,13 @@ HWY_INLINE void quantise_run(const float* in, float gain, int8_t limit, int8_t* 
     const hn::CappedTag<float, 4> floats;
     const auto rounded = [&](size_t at) HWY_ATTR {
         const auto value = hn::LoadU(floats, in + at);
-        const auto clipped = hn::Clamp(value, hn::Set(floats, -limit / gain), hn::Set(floats, limit / gain));
+        const auto clipped =
+            hn::Clamp(value, hn::Set(floats, -limit / gain), hn::Set(floats, limit / gain));
         // Adding 1.5 * 2^23 rounds, and leaves the whole number in the low bits.
-        const auto shifted = hn::Add(hn::Mul(clipped, hn::Set(floats, gain)), hn::Set(floats, 12582912.0F));
-        return hn::BitCast(hn::RebindToSigned<decltype(floats)>(), hn::IfThenZeroElse(hn::IsNaN(value), shifted));
+        const auto shifted =
+            hn::Add(hn::Mul(clipped, hn::Set(floats, gain)), hn::Set(floats, 12582912.0F));
+        return hn::BitCast(hn::RebindToSigned<decltype(floats)>(),
+                           hn::IfThenZeroElse(hn::IsNaN(value), shifted));
     };
 #if HWY_TARGET == HWY_SCALAR
     for (size_t n = 0; n < side; ++n)
@@ -31,11 +34,15 @@ HWY_INLINE void quantise_run(const float* in, float gain, int8_t limit, int8_t* 
 #else
     const hn::FixedTag<int32_t, 4> words;
     const hn::FixedTag<int8_t, side> bytes;
-    const auto low_byte = [&](size_t at) HWY_ATTR { return hn::And(rounded(at), hn::Set(words, 0xff)); };
-    const auto packed = hn::Or(hn::Or(low_byte(0), hn::ShiftLeft<8>(low_byte(4))),
-                               hn::Or(hn::ShiftLeft<16>(low_byte(8)), hn::ShiftLeft<24>(rounded(12))));
-    alignas(side) static constexpr int8_t order[side] = { 0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15 };
-    hn::StoreU(hn::TableLookupBytes(hn::BitCast(bytes, packed), hn::Load(bytes, order)), bytes, out);
+    const auto low_byte = [&](size_t at)
+                              HWY_ATTR { return hn::And(rounded(at), hn::Set(words, 0xff)); };
+    const auto packed =
+        hn::Or(hn::Or(low_byte(0), hn::ShiftLeft<8>(low_byte(4))),
+               hn::Or(hn::ShiftLeft<16>(low_byte(8)), hn::ShiftLeft<24>(rounded(12))));
+    alignas(side) static constexpr int8_t order[side] = { 0, 4, 8,  12, 1, 5, 9,  13,
+                                                          2, 6, 10, 14, 3, 7, 11, 15 };
+    hn::StoreU(hn::TableLookupBytes(hn::BitCast(bytes, packed), hn::Load(bytes, order)), bytes,
+               out);
 #endif
 }
 
@@ -51,7 +58,8 @@ void quantise_all(const float* in, float gain, int8_t limit, int8_t* out, size_t
     std::copy_n(quantised.begin(), count - n, out + n);
 }
 
-void transpose_all(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out, size_t out_stride)
+void transpose_all(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out,
+                   size_t out_stride)
 {
 #if HWY_TARGET != HWY_SCALAR
     const hn::FixedTag<int8_t, side> bytes;
@@ -97,7 +105,8 @@ void quantise(const float* in, float gain, int8_t limit, int8_t* out, size_t cou
     HWY_DYNAMIC_DISPATCH(quantise_all)(in, gain, limit, out, count);
 }
 
-void transpose(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out, size_t out_stride)
+void transpose(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out,
+               size_t out_stride)
 {
     HWY_DYNAMIC_DISPATCH(transpose_all)(in, in_stride, rows, columns, out, out_stride);
 }

@@ -11,6 +11,7 @@ namespace gr::wnc::core {
 void quantise(const float* in, float gain, int8_t limit, int8_t* out, size_t count);
 
 /// out[column * out_stride + row] = in[row * in_stride + column].
-void transpose(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out, size_t out_stride);
+void transpose(const int8_t* in, size_t in_stride, size_t rows, size_t columns, int8_t* out,
+               size_t out_stride);
 
 } // namespace gr::wnc::core

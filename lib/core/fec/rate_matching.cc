@@ -8,7 +8,10 @@ namespace gr::wnc::core {
 namespace {
 
 /// The nth of `count` even steps over `length` places.
-size_t even_step(size_t n, size_t count, size_t length) { return (2 * n + 1) * length / (2 * count); }
+size_t even_step(size_t n, size_t count, size_t length)
+{
+    return (2 * n + 1) * length / (2 * count);
+}
 
 /*!
  * Spreads `count` parity bits evenly from `first` to the block's end.
@@ -17,7 +20,8 @@ size_t even_step(size_t n, size_t count, size_t length) { return (2 * n + 1) * l
  * can keep looking at the same part of that cycle, and leave the rest unchecked. So each one is
  * nudged until it, with the two before it, sees the whole state.
  */
-void add_parity(size_t plane, size_t first, size_t block_size, size_t count, std::vector<BlockBit>& bits)
+void add_parity(size_t plane, size_t first, size_t block_size, size_t count,
+                std::vector<BlockBit>& bits)
 {
     constexpr std::array<unsigned, 7> view_of_state{ 1, 2, 4, 3, 6, 7, 5 };
     const size_t length = block_size - first;
@@ -31,7 +35,8 @@ void add_parity(size_t plane, size_t first, size_t block_size, size_t count, std
         for (const int nudge : { 0, -1, 1, -2, 2 }) {
             const size_t place = ideal + nudge;
             const unsigned view = view_of_state[place % 7];
-            if (room_to_nudge && place >= earliest && place <= latest && view != seen[0] && view != seen[1] && view != (seen[0] ^ seen[1])) {
+            if (room_to_nudge && place >= earliest && place <= latest && view != seen[0] &&
+                view != seen[1] && view != (seen[0] ^ seen[1])) {
                 chosen = place;
                 break;
             }

@@ -46,7 +46,10 @@ struct BitCosts {
         return { hn::SaturatedSub(offset(llr), middle), hn::SaturatedSub(middle, offset(llr)) };
     }
 
-    static HWY_INLINE BitCosts at(const uint8_t* from) { return { load(from), load(from + row_size) }; }
+    static HWY_INLINE BitCosts at(const uint8_t* from)
+    {
+        return { load(from), load(from + row_size) };
+    }
 
     HWY_INLINE void save(uint8_t* to) const
     {
@@ -89,7 +92,8 @@ HWY_INLINE void step_forward(const Branches& branch, Metrics& alpha)
     Metrics next;
     for (size_t k = 0; k < 4; ++k) {
         next[k] = hn::Min(branch.straight(k, alpha[2 * k]), branch.crossed(k, alpha[2 * k + 1]));
-        next[k + 4] = hn::Min(branch.crossed(k, alpha[2 * k]), branch.straight(k, alpha[2 * k + 1]));
+        next[k + 4] =
+            hn::Min(branch.crossed(k, alpha[2 * k]), branch.straight(k, alpha[2 * k + 1]));
     }
     alpha = next;
 }
@@ -122,7 +126,8 @@ HWY_INLINE BitCosts step_backward(const Branches& branch, const uint8_t* alpha, 
 template <int Eighths>
 HWY_INLINE Llr scaled_extrinsic(BitCosts paths, BitCosts input)
 {
-    const Cost half = BitCosts{ hn::Sub(paths.zero, input.zero), hn::Sub(paths.one, input.one) }.half_llr();
+    const Cost half =
+        BitCosts{ hn::Sub(paths.zero, input.zero), hn::Sub(paths.one, input.one) }.half_llr();
     // The first average rounds down, so this one may round up.
     Cost rest = hn::AverageRound(half, hn::Set(Costs(), 128));
     if (Eighths == 5)

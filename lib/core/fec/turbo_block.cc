@@ -46,7 +46,8 @@ void encode_constituent(const uint8_t* bits, size_t count, uint8_t* parity, uint
 {
     Recursive encoder;
     for (size_t n = 0; n < count; n += 8) {
-        const uint64_t packed = boost::endian::load_little_u64(bits + n) * 0x0102040810204080U >> 56U;
+        const uint64_t packed =
+            boost::endian::load_little_u64(bits + n) * 0x0102040810204080U >> 56U;
         const uint64_t steps = step_table[packed] ^ step_table[256 + encoder.state];
         encoder.state = steps >> 1U & 7U;
         boost::endian::store_little_u64(parity + n, steps & 0x0101010101010101U);
@@ -60,7 +61,8 @@ void encode_constituent(const uint8_t* bits, size_t count, uint8_t* parity, uint
 
 } // namespace
 
-TurboBlock::TurboBlock(size_t size, bool sparse) : d_size(size), d_interleaver(qpp_interleaver(size))
+TurboBlock::TurboBlock(size_t size, bool sparse)
+    : d_size(size), d_interleaver(qpp_interleaver(size))
 {
     // A window hears from its neighbours only once per pass, so it needs parity enough of its own.
     const size_t shortest_window = sparse ? 96 : 64;
@@ -84,7 +86,8 @@ TurboBlock::TurboBlock(size_t size, bool sparse) : d_size(size), d_interleaver(q
 void TurboBlock::encode(uint8_t* bits) const
 {
     uint8_t* const second = bits + 2 * d_size;
-    std::transform(d_interleaver.begin(), d_interleaver.end(), second, [bits](uint16_t from) { return bits[from]; });
+    std::transform(d_interleaver.begin(), d_interleaver.end(), second,
+                   [bits](uint16_t from) { return bits[from]; });
     encode_constituent(bits, d_size, bits + d_size, bits + planes * d_size);
     encode_constituent(second, d_size, second, bits + planes * d_size + tail_bits / 2);
 }

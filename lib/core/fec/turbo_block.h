@@ -34,7 +34,10 @@ public:
     /// Fills in the parity and the tail behind the first size() of `bits`, one bit per byte.
     void encode(uint8_t* bits) const;
 
-    size_t soft_index(size_t plane, size_t n) const { return plane < planes ? planes * n + plane : planes * d_size + n; }
+    size_t soft_index(size_t plane, size_t n) const
+    {
+        return plane < planes ? planes * n + plane : planes * d_size + n;
+    }
     /// Takes code_bits() LLRs, and gives size() posteriors, halved and rounded down.
     void decode(const int8_t* soft, const TurboOptions& options, int8_t* posteriors) const;
 

@@ -14,7 +14,8 @@ size_t divide_up(size_t total, size_t parts) { return (total + parts - 1) / part
 /// The nth of `parts` nearly equal shares, larger ones last.
 size_t share(size_t total, size_t parts, size_t n) { return (total + n) / parts; }
 
-/// A typical LLR's size: the 70th percentile of a sample, which neither erasures nor infinities move.
+/// A typical LLR's size: the 70th percentile of a sample, which neither erasures nor infinities
+/// move.
 float typical_size(const float* llrs, size_t count)
 {
     std::array<float, 64> sample{};
@@ -33,7 +34,8 @@ float typical_size(const float* llrs, size_t count)
 }
 
 template <unsigned Width>
-void gather_labels(const uint8_t* code, const uint32_t* index, size_t count, unsigned shift, uint8_t* labels)
+void gather_labels(const uint8_t* code, const uint32_t* index, size_t count, unsigned shift,
+                   uint8_t* labels)
 {
     for (size_t n = 0; n < count; ++n) {
         unsigned value = 0;
@@ -62,18 +64,26 @@ TurboCode TurboCode::at_rate(int64_t info_bits, std::optional<double> rate)
     const auto bits = static_cast<double>(in_range("info_bits", info_bits, 8, max_info_bits));
     if (!rate)
         return { static_cast<size_t>(info_bits), std::nullopt };
-    const double most = std::min(highest_rate, std::floor(100 * bits / static_cast<double>(fewest_coded_bits(info_bits))) / 100);
-    require(*rate >= lowest_rate && *rate <= most, "rate must be from ", lowest_rate, " to ", most, " for ", info_bits, " bits, not ", *rate);
+    const double most =
+        std::min(highest_rate,
+                 std::floor(100 * bits / static_cast<double>(fewest_coded_bits(info_bits))) / 100);
+    require(*rate >= lowest_rate && *rate <= most, "rate must be from ", lowest_rate, " to ", most,
+            " for ", info_bits, " bits, not ", *rate);
     return { static_cast<size_t>(info_bits), static_cast<size_t>(std::llround(bits / *rate)) };
 }
 
 size_t TurboCode::block_count() const { return divide_up(d_info_bits, largest_block); }
 
-size_t TurboCode::data_in_block(size_t block) const { return share(d_info_bits, block_count(), block); }
+size_t TurboCode::data_in_block(size_t block) const
+{
+    return share(d_info_bits, block_count(), block);
+}
 
 TurboCode::TurboCode(size_t info_bits, std::optional<size_t> coded_bits)
     : d_info_bits(in_range("info_bits", info_bits, 1, max_info_bits)),
-      d_block(std::make_shared<TurboBlock>((coded_bits ? block_size_for_matching : block_size_for)(divide_up(info_bits, block_count())), coded_bits && 7 * info_bits > 6 * *coded_bits))
+      d_block(std::make_shared<TurboBlock>((coded_bits ? block_size_for_matching : block_size_for)(
+                                               divide_up(info_bits, block_count())),
+                                           coded_bits && 7 * info_bits > 6 * *coded_bits))
 {
     require(!coded_bits || *coded_bits >= fewest_coded_bits(info_bits), info_bits, " bits need ",
             fewest_coded_bits(info_bits), " coded bits or more");
@@ -82,8 +92,10 @@ TurboCode::TurboCode(size_t info_bits, std::optional<size_t> coded_bits)
         const size_t data = data_in_block(block);
         const size_t fillers = size - data;
         const size_t first = block * d_block->code_bits();
-        const auto sent = coded_bits ? match_rate(size, fillers, data + share(*coded_bits - info_bits, block_count(), block))
-                                     : mother_bits(size, fillers);
+        const auto sent =
+            coded_bits ? match_rate(size, fillers,
+                                    data + share(*coded_bits - info_bits, block_count(), block))
+                       : mother_bits(size, fillers);
         for (const auto [plane, n] : sent) {
             d_bit_index.push_back(first + d_block->bit_index(plane, n));
             d_soft_index.push_back(first + d_block->soft_index(plane, n));
@@ -125,13 +137,16 @@ void TurboCode::encode(const uint8_t* bits, BitField field, uint8_t* labels) con
     for (size_t block = 0; block < block_count(); ++block) {
         uint8_t* start = &code[block * d_block->code_bits()];
         const size_t data = data_in_block(block);
-        std::transform(bits, bits + data, start + d_block->size() - data, [](uint8_t bit) { return bit & 1U; });
+        std::transform(bits, bits + data, start + d_block->size() - data,
+                       [](uint8_t bit) { return bit & 1U; });
         bits += data;
         d_block->encode(start);
     }
-    constexpr std::array gather{ gather_labels<1>, gather_labels<2>, gather_labels<3>, gather_labels<4>,
-                                 gather_labels<5>, gather_labels<6>, gather_labels<7>, gather_labels<8> };
-    gather.at(field.width - 1)(code.data(), d_bit_index.data(), coded_bits() / field.width, field.shift, labels);
+    constexpr std::array gather{ gather_labels<1>, gather_labels<2>, gather_labels<3>,
+                                 gather_labels<4>, gather_labels<5>, gather_labels<6>,
+                                 gather_labels<7>, gather_labels<8> };
+    gather.at(field.width - 1)(code.data(), d_bit_index.data(), coded_bits() / field.width,
+                               field.shift, labels);
 }
 
 template <class Output>

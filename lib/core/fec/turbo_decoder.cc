@@ -30,8 +30,9 @@ HWY_INLINE Llr shuffled(const int8_t* values, const TurboBlock::Shuffle& shuffle
 #else
     const Cost in_lower = load(&shuffle.bytes[lane]);
     const Cost in_upper = hn::Xor(in_lower, hn::Set(Costs(), 128));
-    return hn::BitCast(Llrs(), hn::Or(hn::TableLookupBytesOr0(hn::LoadDup128(Llrs(), row), in_lower),
-                                      hn::TableLookupBytesOr0(hn::LoadDup128(Llrs(), row + 16), in_upper)));
+    return hn::BitCast(Llrs(),
+                       hn::Or(hn::TableLookupBytesOr0(hn::LoadDup128(Llrs(), row), in_lower),
+                              hn::TableLookupBytesOr0(hn::LoadDup128(Llrs(), row + 16), in_upper)));
 #endif
 }
 
@@ -51,7 +52,8 @@ HWY_INLINE void store(const Metrics& metrics, WindowMetrics& to, size_t column)
 
 /// Runs over rows `first` to `end`. With Save, it leaves each row's metrics and costs in scratch.
 template <bool First, bool Save>
-HWY_NOINLINE void run_forward(const TurboPass& pass, size_t lane, size_t first, size_t end, Metrics& metrics)
+HWY_NOINLINE void run_forward(const TurboPass& pass, size_t lane, size_t first, size_t end,
+                              Metrics& metrics)
 {
     // Copies, since a store of bytes might change any of these for all that the compiler knows.
     const int8_t* const incoming = pass.incoming;
@@ -80,7 +82,8 @@ HWY_NOINLINE void run_forward(const TurboPass& pass, size_t lane, size_t first, 
 
 /// Runs from row `end` back to `first`. With Output, it writes what it learns.
 template <bool First, int Eighths>
-HWY_NOINLINE void run_backward(const TurboPass& pass, size_t lane, size_t first, size_t end, Metrics& metrics)
+HWY_NOINLINE void run_backward(const TurboPass& pass, size_t lane, size_t first, size_t end,
+                               Metrics& metrics)
 {
     const int8_t* const systematic = pass.systematic;
     const uint8_t* const parity = pass.parity + lane;
@@ -92,14 +95,18 @@ HWY_NOINLINE void run_backward(const TurboPass& pass, size_t lane, size_t first,
         for (const size_t pause = std::max(first + stride, row) - stride; row > pause;) {
             const size_t at = --row * row_size + lane;
             const uint8_t* const saved = scratch + row * saved_size;
-            const Branches branch(BitCosts::at(saved + saved_costs), BitCosts::at(parity + 2 * row * row_size));
+            const Branches branch(BitCosts::at(saved + saved_costs),
+                                  BitCosts::at(parity + 2 * row * row_size));
             const BitCosts paths = step_backward(branch, saved, beta);
             if (Eighths == 0)
                 continue;
             if (posteriors != nullptr)
                 store(centred(paths.half_llr()), posteriors + at);
-            const Llr extrinsic = scaled_extrinsic<Eighths>(paths, BitCosts::at(saved + saved_costs));
-            store(First ? hn::SaturatedAdd(extrinsic, load(systematic + row * triple_size + lane)) : extrinsic, outgoing + at);
+            const Llr extrinsic =
+                scaled_extrinsic<Eighths>(paths, BitCosts::at(saved + saved_costs));
+            store(First ? hn::SaturatedAdd(extrinsic, load(systematic + row * triple_size + lane))
+                        : extrinsic,
+                  outgoing + at);
         }
     }
     metrics = beta;
@@ -167,7 +174,8 @@ int weakest_posterior(const TurboPass& pass, const int8_t* before)
     for (size_t lane = 0; lane < pass.windows; lane += lanes) {
         Llr least = hn::Set(Llrs(), INT8_MAX);
         for (size_t row = 0; row < pass.rows; ++row) {
-            const auto was_negative = hn::Lt(shuffled(before, pass.shuffles[row], lane), hn::Zero(Llrs()));
+            const auto was_negative =
+                hn::Lt(shuffled(before, pass.shuffles[row], lane), hn::Zero(Llrs()));
             const Llr now = load(pass.posteriors + row * row_size + lane);
             least = hn::Min(least, hn::Xor(now, hn::VecFromMask(Llrs(), was_negative)));
         }
@@ -180,7 +188,8 @@ void to_costs(const int8_t* llrs, size_t rows, uint8_t* costs)
 {
     for (size_t row = 0; row < rows; ++row)
         for (size_t lane = 0; lane < row_size; lane += lanes)
-            BitCosts::of(load(llrs + row * triple_size + lane)).save(costs + 2 * row * row_size + lane);
+            BitCosts::of(load(llrs + row * triple_size + lane))
+                .save(costs + 2 * row * row_size + lane);
 }
 
 void shuffle_rows(const TurboBlock::Shuffle* shuffles, size_t rows, const int8_t* in, int8_t* out)
@@ -205,11 +214,14 @@ namespace {
 /// The cost of the three tail steps, (input, parity) each, that lead from each state to state 0.
 std::array<uint8_t, states> tail_costs(const int8_t* tail)
 {
-    const auto cost = [](unsigned bit, int llr) { return std::max(0, (bit & 1U) != 0 ? -llr : llr); };
+    const auto cost = [](unsigned bit, int llr) {
+        return std::max(0, (bit & 1U) != 0 ? -llr : llr);
+    };
     std::array<int, states> sums{};
     for (unsigned s = 0; s < states; ++s)
         for (unsigned state = s, step = 0; step < 3; ++step, state >>= 1U)
-            sums[s] += cost(state ^ state >> 1U, tail[2 * step]) + cost(state ^ state >> 2U, tail[2 * step + 1]);
+            sums[s] += cost(state ^ state >> 1U, tail[2 * step]) +
+                       cost(state ^ state >> 2U, tail[2 * step + 1]);
     const int least = *std::min_element(sums.begin(), sums.end());
     std::array<uint8_t, states> costs{};
     for (unsigned s = 0; s < states; ++s)
@@ -253,8 +265,30 @@ void TurboBlock::decode(const int8_t* soft, const TurboOptions& options, int8_t*
     HWY_DYNAMIC_DISPATCH(to_costs)(channel + row_size, d_rows, parity);
     HWY_DYNAMIC_DISPATCH(to_costs)(channel + 2 * row_size, d_rows, parity + 2 * plane);
     std::array<TurboPass, 2> passes{ {
-        { d_rows, d_windows, d_shuffles[0].data(), to_first, channel, parity, to_second, nullptr, space->scratch.data(), tail_costs(tail), {}, {} },
-        { d_rows, d_windows, d_shuffles[1].data(), to_second, nullptr, parity + 2 * plane, to_first, nullptr, space->scratch.data(), tail_costs(tail + tail_bits / 2), {}, {} },
+        { d_rows,
+          d_windows,
+          d_shuffles[0].data(),
+          to_first,
+          channel,
+          parity,
+          to_second,
+          nullptr,
+          space->scratch.data(),
+          tail_costs(tail),
+          {},
+          {} },
+        { d_rows,
+          d_windows,
+          d_shuffles[1].data(),
+          to_second,
+          nullptr,
+          parity + 2 * plane,
+          to_first,
+          nullptr,
+          space->scratch.data(),
+          tail_costs(tail + tail_bits / 2),
+          {},
+          {} },
     } };
 
     int done = 0;
@@ -264,7 +298,8 @@ void TurboBlock::decode(const int8_t* soft, const TurboOptions& options, int8_t*
         pass.posteriors = last || options.early_stop ? space->posteriors[done % 2].data() : nullptr;
         HWY_DYNAMIC_DISPATCH(run_pass)(pass, extrinsic_eighths(done / 2, options.iterations));
         stop = last || (options.early_stop && done > 0 &&
-                        HWY_DYNAMIC_DISPATCH(weakest_posterior)(pass, passes[1 - done % 2].posteriors) >= settled);
+                        HWY_DYNAMIC_DISPATCH(weakest_posterior)(
+                            pass, passes[1 - done % 2].posteriors) >= settled);
     }
 
     const int8_t* in_order = passes[1 - done % 2].posteriors;

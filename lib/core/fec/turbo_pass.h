@@ -19,7 +19,7 @@ struct TurboPass {
     const int8_t* incoming;
     /// Every third row. Null for the second decoder, whose incoming values include it.
     const int8_t* systematic;
-    const uint8_t* parity;    ///< Two rows of costs per row.
+    const uint8_t* parity; ///< Two rows of costs per row.
     int8_t* outgoing;
     int8_t* posteriors; ///< Halved, or null if not wanted.
     uint8_t* scratch;   ///< Ten rows per row.

@@ -42,8 +42,12 @@ Samples source_alphabet(Mode mode, Role role)
 
     Samples points(size_t{ 1 } << levels.size());
     for (size_t label = 0; label < points.size(); ++label) {
+        // The last bit has the largest superposed level. Gray labels fold it into the smaller ones.
+        size_t signs = label;
+        for (int n = 1; mode.gray() && n < mode.ns(); ++n)
+            signs ^= (signs << 1U) & (size_t{ 1 } << n);
         for (size_t n = 0; n < levels.size(); ++n) {
-            const bool one = ((label >> (levels.size() - 1 - n)) & 1U) != 0;
+            const bool one = ((signs >> (levels.size() - 1 - n)) & 1U) != 0;
             points[label] += one ? levels[n] : -levels[n];
         }
     }

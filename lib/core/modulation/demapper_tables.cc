@@ -128,6 +128,25 @@ Demapper::Demapper(const Samples& a, const Samples& b, const Bytes& labels)
 {
 }
 
+DemapperTables::DemapperTables(const std::vector<LabelledPair>& pairs, int label_bits)
+    : bits(label_bits)
+{
+    in_range("the number of pairs", pairs.size(), 1, max_alphabet);
+    plane.labels = indices(size_t{ 1 } << bits);
+    plane.pairs.resize(plane.labels.size());
+    for (const LabelledPair& pair : pairs) {
+        const auto at = static_cast<uint8_t>(plane.a.size());
+        plane.pairs.at(pair.label).push_back({ at, at });
+        plane.a.push_back(pair.a);
+        plane.b.push_back(pair.b);
+    }
+}
+
+Demapper::Demapper(const std::vector<LabelledPair>& pairs, int bits)
+    : d_tables(std::make_shared<DemapperTables>(pairs, bits))
+{
+}
+
 Demapper::Demapper(const Samples& alphabet)
     : Demapper(alphabet, { Complex() }, indices(alphabet.size()))
 {

@@ -37,6 +37,7 @@ struct AxisTable {
 
 struct DemapperTables {
     DemapperTables(const Samples& a, const Samples& b, const Bytes& labels);
+    DemapperTables(const std::vector<LabelledPair>& pairs, int label_bits);
 
     int bits = 1;
     PlaneTable plane;

@@ -15,7 +15,7 @@ bool Mode::supported(int nb, int ns)
     return nb >= 0 && nb <= 6 && ns >= 0 && ns <= 3 && nb + ns > 0 && nb + 2 * ns <= 8;
 }
 
-Mode::Mode(int nb, int ns) : d_nb(nb), d_ns(ns)
+Mode::Mode(int nb, int ns, bool gray) : d_nb(nb), d_ns(ns), d_gray(gray && ns > 1)
 {
     require(supported(nb, ns), "mode (", nb, ",", ns,
             ") is not supported: it needs 0 <= nb <= 6, 0 <= ns <= 3 and 0 < nb + 2*ns <= 8");

@@ -5,12 +5,37 @@
 
 namespace gr::wnc::core {
 
-void ChannelEstimator::estimate(const Burst& burst, std::optional<int> only)
+void ChannelEstimator::estimate(const Burst& burst)
 {
-    d_only = only;
-    const Row* rows = burst.rows.data();
-    const auto row_count = static_cast<int>(burst.rows.size());
+    read_preamble(burst);
+    read_payload(burst, 0, Second::tracked);
+}
 
+void ChannelEstimator::estimate_alone(const Burst& burst, int lane)
+{
+    read_preamble(burst);
+    read_payload(burst, lane, Second::ignored);
+}
+
+void ChannelEstimator::estimate_overheard(const Burst& burst, int lane)
+{
+    read_preamble(burst);
+    constexpr float trackable_snr = 4;
+    constexpr float detectable_snr = 0.1F;
+    if (snr(1 - lane) > trackable_snr) {
+        read_payload(burst, lane, Second::tracked);
+        return;
+    }
+    // The sources share a clock, so the strong lane's carrier offset holds for the weak one.
+    d_lanes[1 - lane].follow(d_lanes[lane]);
+    d_lanes[1 - lane].measure();
+    d_lanes[1 - lane].smooth(d_noise);
+    read_payload(burst, lane, snr(1 - lane) > detectable_snr ? Second::following : Second::ignored);
+}
+
+void ChannelEstimator::read_preamble(const Burst& burst)
+{
+    const Row* rows = burst.rows.data();
     const auto start = [&](int lane) {
         const auto& header = burst.arrival.headers[lane];
         if (!header)
@@ -19,13 +44,27 @@ void ChannelEstimator::estimate(const Burst& burst, std::optional<int> only)
         return d_lanes[lane].start(lane, rows, &sent);
     };
     fit_noise(start(0), start(1));
+}
 
+void ChannelEstimator::read_payload(const Burst& burst, int first_lane, Second second)
+{
+    d_first_lane = first_lane;
+    d_second = second;
+    const Row* rows = burst.rows.data();
+    const auto row_count = static_cast<int>(burst.rows.size());
     d_payload.clear();
     for (int row = preamble_rows; row < row_count; ++row)
         d_payload.insert(d_payload.end(), rows[row].begin(), rows[row].begin() + data_carriers);
-    bool restless = false;
-    for (int slot = 0; slot < slots(); ++slot)
-        restless |= d_lanes[lane_at(slot)].track(rows, row_count, d_noise);
+    LaneTracker& leader = d_lanes[lane_at(0)];
+    LaneTracker& other = d_lanes[lane_at(1)];
+    leader.add_pilots(rows, row_count);
+    bool restless = leader.track(d_noise);
+    if (second != Second::ignored)
+        other.add_pilots(rows, row_count);
+    if (second == Second::tracked)
+        restless |= other.track(d_noise);
+    if (second == Second::following)
+        other.follow(leader);
     if (restless)
         fit_noise(d_lanes[0].measure(), d_lanes[1].measure());
     for (int slot = 0; slot < slots(); ++slot)
@@ -51,7 +90,7 @@ void ChannelEstimator::render(int slot)
 
 float ChannelEstimator::disturbance() const
 {
-    return d_noise + (d_only ? d_lanes[1 - *d_only].power() : 0);
+    return d_noise + (slots() == 1 ? d_lanes[lane_at(1)].power() : 0);
 }
 
 Observation ChannelEstimator::observation() const
@@ -59,18 +98,24 @@ Observation ChannelEstimator::observation() const
     // At first, an angle this small is mostly the estimate's own error. A frame that needed
     // refining gives away no more than 0.04 dB for the per-axis demapper.
     const float alignment_slack = d_refined ? 0.01F : 0.15F;
-    return { d_payload.data(), d_channels[0].data(), d_only ? nullptr : d_channels[1].data(),
+    return { d_payload.data(), d_channels[0].data(), slots() == 1 ? nullptr : d_channels[1].data(),
              d_payload.size(), disturbance(),        alignment_slack };
 }
 
-bool ChannelEstimator::refine(const Demapper& demapper, KnownBits known)
+bool ChannelEstimator::refine(const SymbolDemapper& demapper, KnownBits known)
 {
     for (Samples& errors : d_errors)
         errors.resize(d_payload.size());
     demapper.channel_errors(observation(), d_errors[0].data(), d_errors[1].data(), known);
     for (int slot = 0; slot < slots(); ++slot) {
-        d_lanes[lane_at(slot)].refine(d_channels[slot].data(), d_errors[slot].data(),
-                                      disturbance());
+        LaneTracker& lane = d_lanes[lane_at(slot)];
+        lane.add_payload(d_channels[slot].data(), d_errors[slot].data());
+        if (slot == 1 && d_second == Second::following)
+            lane.follow(d_lanes[lane_at(0)]);
+        else
+            lane.retrack(disturbance());
+        lane.average();
+        lane.smooth(disturbance());
         render(slot);
     }
     d_refined = true;

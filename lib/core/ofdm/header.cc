@@ -42,9 +42,12 @@ HeaderBits pack_header(const Header& header)
     write(cursor, header_version, 4);
     write(cursor, static_cast<unsigned>(header.sender), 2);
     write(cursor, header.round, 16);
-    write(cursor, header.mode.nb(), 3);
-    write(cursor, header.mode.ns(), 2);
-    write(cursor, header.symbols - 1, 8);
+    write(cursor, header.format.mode.nb(), 3);
+    write(cursor, header.format.mode.ns(), 2);
+    write(cursor, header.format.mode.gray() ? 1 : 0, 1);
+    write(cursor, header.format.symbols - 1, 8);
+    write(cursor, header.format.rate_b, 10);
+    write(cursor, header.format.rate_s, 10);
     write(cursor, header.correction, 8);
     write(cursor, header.probes, 2);
     write(cursor, header.passed, 3);
@@ -65,13 +68,16 @@ std::optional<Header> parse_header(const HeaderBits& bits)
     if (sender > static_cast<int>(Sender::relay) || !Mode::supported(nb, ns))
         return std::nullopt;
     header.sender = static_cast<Sender>(sender);
-    header.mode = Mode(nb, ns);
-    header.symbols = read(cursor, 8) + 1;
+    header.format.mode = Mode(nb, ns, read(cursor, 1) != 0);
+    header.format.symbols = read(cursor, 8) + 1;
+    header.format.rate_b = read(cursor, 10);
+    header.format.rate_s = read(cursor, 10);
     header.correction = read(cursor, 8);
     header.probes = read(cursor, 2);
     header.passed = read(cursor, 3);
     // Packing again tests the version, the spare bits and the check at once.
-    return pack_header(header) == bits ? std::optional(header) : std::nullopt;
+    return header.format.valid() && pack_header(header) == bits ? std::optional(header)
+                                                                : std::nullopt;
 }
 
 } // namespace gr::wnc::core

@@ -207,12 +207,17 @@ bool LaneTracker::add_walk()
     return true;
 }
 
-bool LaneTracker::track(const Row* rows, int row_count, float noise)
+void LaneTracker::add_pilots(const Row* rows, int row_count)
 {
     for (int row = preamble_rows; row < row_count; ++row)
         add_known(row, data_carriers, reference_cells(row), rows[row]);
     d_known_cells = d_cells.size();
     d_rotations.resize(row_count);
+}
+
+bool LaneTracker::track(float noise)
+{
+    const auto row_count = static_cast<int>(d_rotations.size());
     update_rotations();
 
     // The fit is linear in small angles only, so each pass reaches a little further than the last.
@@ -227,7 +232,7 @@ bool LaneTracker::track(const Row* rows, int row_count, float noise)
     return add_walk() || d_skew != 0;
 }
 
-void LaneTracker::refine(const Complex* channel, const Complex* errors, float noise)
+void LaneTracker::add_payload(const Complex* channel, const Complex* errors)
 {
     const auto row_count = static_cast<int>(d_rotations.size());
     size_t at = d_known_cells;
@@ -236,11 +241,21 @@ void LaneTracker::refine(const Complex* channel, const Complex* errors, float no
         for (int column = 0; column < data_carriers; ++column)
             d_cells[at++] = { *channel++ + *errors++, 1, static_cast<uint16_t>(row),
                               static_cast<uint16_t>(column) };
+}
+
+void LaneTracker::retrack(float noise)
+{
     update_rotations();
-    fit_phase(row_count, noise);
+    fit_phase(static_cast<int>(d_rotations.size()), noise);
     add_walk();
-    average();
-    smooth(noise);
+}
+
+void LaneTracker::follow(const LaneTracker& leader)
+{
+    d_rate = leader.d_rate;
+    d_skew = leader.d_skew;
+    d_rotations = leader.d_rotations;
+    d_skewing = leader.d_skewing;
 }
 
 void LaneTracker::render(int row, int columns, Complex* out) const

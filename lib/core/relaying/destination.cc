@@ -18,13 +18,13 @@ std::vector<Packet> Destination::receive(Burst burst)
             remember(std::move(burst));
         return {};
     }
-    burst.rows.resize(preamble_rows + header.symbols);
-    d_broadcast.estimate(burst, lane_of(Sender::relay));
+    burst.rows.resize(preamble_rows + header.format.symbols);
+    d_broadcast.estimate_alone(burst, lane_of(Sender::relay));
     d_snr_broadcast.add(d_broadcast.snr(lane_of(Sender::relay)));
     const bool overheard = recall(header);
     if (header.is_probe(d_flow))
         return {};
-    const Delivery delivery = d_butterfly.get(header.mode, header.symbols)
+    const Delivery delivery = d_butterfly.get(header.format)
                                   .deliver(d_flow, header.round, header.passed, d_broadcast,
                                            overheard ? &d_side : nullptr);
     ++d_fates[static_cast<int>(delivery.fate)];
@@ -54,12 +54,13 @@ bool Destination::recall(const Header& broadcast)
     const auto match =
         std::find_if(d_overheard.rbegin(), d_overheard.rend(), [&](const Burst& burst) {
             const auto& header = burst.arrival.headers[side_lane()];
-            return header && header->round == broadcast.round && header->mode == broadcast.mode &&
-                   burst.arrival.symbols() == broadcast.symbols;
+            return header && header->round == broadcast.round &&
+                   header->format == broadcast.format &&
+                   burst.arrival.symbols() == broadcast.format.symbols;
         });
     if (match == d_overheard.rend())
         return false;
-    d_side.estimate(*match, side_lane());
+    d_side.estimate_overheard(*match, side_lane());
     d_snr_side.add(d_side.snr(side_lane()));
     d_snr_direct.add(d_side.snr(index(d_flow)));
     forget(d_overheard.rend() - match - 1);

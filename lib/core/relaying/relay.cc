@@ -19,7 +19,7 @@ Relay::Reply Relay::receive(const Burst& burst)
     }
     Reply reply;
     if (a && b) {
-        if (a->round != b->round || a->symbols != b->symbols || a->mode != b->mode) {
+        if (a->round != b->round || a->format != b->format) {
             ++d_mismatched_bursts;
             return {};
         }
@@ -30,7 +30,7 @@ Relay::Reply Relay::receive(const Burst& burst)
     }
     record(burst.arrival);
 
-    const Butterfly& butterfly = d_butterfly.get(header.mode, header.symbols);
+    Butterfly& butterfly = d_butterfly.get(header.format);
     const RelayWord word = butterfly.decode_collision(header.round, d_estimator);
     if (!header.is_probe(Role::a) || !header.is_probe(Role::b)) {
         ++d_rounds;

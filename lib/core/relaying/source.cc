@@ -3,26 +3,15 @@
 
 namespace gr::wnc::core {
 
-Source::Source(Role role, Mode mode, int symbols, bool prerotation)
-    : d_role(role), d_mode(mode), d_later_mode(mode), d_symbols(symbols), d_prerotation(prerotation)
+Source::Source(Role role, const Format& format, bool prerotation)
+    : d_role(role), d_format(format), d_later_format(format), d_prerotation(prerotation)
 {
-    frame_room(mode, symbols);
 }
 
-size_t Source::frame_room(Mode mode, int symbols)
+void Source::set_format(const Format& later, int64_t first_round)
 {
-    const int room =
-        Butterfly::capacity(mode, checked_symbols(symbols)) - static_cast<int>(frame_overhead);
-    require(room > 0, "mode (", mode.nb(), ",", mode.ns(), ") needs more than ", symbols,
-            " payload symbol: the checks leave no room for data");
-    return room;
-}
-
-void Source::set_mode(Mode mode, int64_t first_round)
-{
-    frame_room(mode, d_symbols);
-    d_mode = next_mode();
-    d_later_mode = mode;
+    d_format = format();
+    d_later_format = later;
     d_switch_round = first_round;
 }
 
@@ -60,17 +49,14 @@ void Source::take_feedback(const uint8_t* bytes, size_t size)
     ++d_feedback_used;
 }
 
-bool Source::can_fill_frame() const
-{
-    return d_packets.queued() >= frame_room(next_mode(), d_symbols);
-}
+bool Source::can_fill_frame() const { return d_packets.queued() >= frame_room(format()); }
 
 Frame Source::next_frame()
 {
-    const Butterfly& butterfly = d_butterfly.get(next_mode(), d_symbols);
-    const size_t size = Butterfly::capacity(butterfly.mode(), d_symbols);
+    const Butterfly& butterfly = d_butterfly.get(format());
+    const size_t size = format().frame_bytes();
     const auto round = static_cast<uint16_t>(d_round);
-    Header header{ sender_of(d_role), round, butterfly.mode(), d_symbols, d_feedback.correction };
+    Header header{ sender_of(d_role), round, format(), d_feedback.correction };
     if (probing())
         header.probes = 1U << index(d_role);
     else if (d_data_rounds++ == 0)

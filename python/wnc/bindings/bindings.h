@@ -58,13 +58,16 @@ Array<T> broadcast(const char* name, const py::object& values, const py::array& 
 inline Array<uint8_t> checked_bytes(const char* name, const py::object& values, int most)
 {
     const auto given = py::array::ensure(values);
-    core::require(given && std::string("biuf").find(given.dtype().kind()) != std::string::npos, name, " must be whole numbers");
+    core::require(given && std::string("biuf").find(given.dtype().kind()) != std::string::npos,
+                  name, " must be whole numbers");
     if (given.size() > 0) {
         core::in_range(name, given.attr("min")().cast<double>(), 0, most);
         core::in_range(name, given.attr("max")().cast<double>(), 0, most);
     }
     Array<uint8_t> bytes(given);
-    core::require(given.dtype().kind() != 'f' || bytes.attr("__eq__")(given).attr("all")().cast<bool>(), name, " must be whole numbers");
+    core::require(given.dtype().kind() != 'f' ||
+                      bytes.attr("__eq__")(given).attr("all")().cast<bool>(),
+                  name, " must be whole numbers");
     return bytes;
 }
 

@@ -6,6 +6,7 @@
 #include <gnuradio/wnc/butterfly_blocks.h>
 #include <gnuradio/wnc/ofdm_blocks.h>
 #include <gnuradio/wnc/symbol_blocks.h>
+#include <gnuradio/wnc/turbo_blocks.h>
 
 namespace gr::wnc::bindings {
 namespace {
@@ -33,15 +34,18 @@ void bind_symbol_blocks(py::module_& module)
     const channel_vector unit{ 1 };
     bind_block<superposition_mapper>(module, "superposition_mapper",
                                      "A source's labels to its symbols.")
-        .def(py::init(&superposition_mapper::make), "nb"_a, "ns"_a, "role"_a);
+        .def(py::init(&superposition_mapper::make), "nb"_a, "ns"_a, "role"_a, py::kw_only(),
+             "gray"_a = false);
     bind_block<hierarchical_demapper>(module, "hierarchical_demapper",
                                       "The collision to the relay's labels.")
-        .def(py::init(&hierarchical_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit, "h_b"_a = unit)
+        .def(py::init(&hierarchical_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit, "h_b"_a = unit,
+             py::kw_only(), "gray"_a = false)
         .def("set_channels", &hierarchical_demapper::set_channels, "h_a"_a, "h_b"_a);
     bind_block<hierarchical_soft_demapper>(module, "hierarchical_soft_demapper",
                                            "The collision to the LLRs of the relay's labels.")
         .def(py::init(&hierarchical_soft_demapper::make), "nb"_a, "ns"_a, "h_a"_a = unit,
-             "h_b"_a = unit, "noise_variance"_a = 0.1, "method"_a = "max-log")
+             "h_b"_a = unit, "noise_variance"_a = 0.1, "method"_a = "max-log", py::kw_only(),
+             "gray"_a = false)
         .def("set_channels", &hierarchical_soft_demapper::set_channels, "h_a"_a, "h_b"_a)
         .def("set_noise_variance", &hierarchical_soft_demapper::set_noise_variance,
              "noise_variance"_a)
@@ -54,7 +58,8 @@ void bind_symbol_blocks(py::module_& module)
     bind_block<interference_canceller>(
         module, "interference_canceller",
         "Overheard symbols and the relay's labels to the other source's basic bits.")
-        .def(py::init(&interference_canceller::make), "nb"_a, "ns"_a, "role"_a, "h"_a = unit)
+        .def(py::init(&interference_canceller::make), "nb"_a, "ns"_a, "role"_a, "h"_a = unit,
+             py::kw_only(), "gray"_a = false)
         .def("set_channel", &interference_canceller::set_channel, "h"_a);
     bind_block<combiner>(
         module, "combiner",
@@ -74,15 +79,15 @@ void bind_modem_blocks(py::module_& module)
 
     bind_block<source_encoder>(module, "source_encoder", "PDUs and feedback to a source's rounds.")
         .def(py::init(&source_encoder::make), "role"_a, "nb"_a = 2, "ns"_a = 1, py::kw_only(),
-             "symbols"_a = 16, "prerotation"_a = true, "rounds"_a = 0, "idle_fill"_a = true,
-             "lockstep"_a = false)
+             "rate_b"_a = py::none(), "rate_s"_a = py::none(), "gray"_a = true, "symbols"_a = 16,
+             "prerotation"_a = true, "rounds"_a = 0, "idle_fill"_a = true, "lockstep"_a = false)
         .def(
             "send", [](source_encoder& self, const py::bytes& packet) { return self.send(packet); },
             "packet"_a, "Queues a packet. False if it is too long or the queue is full.")
         .def("finish", &source_encoder::finish,
              "No more packets will come, so no round need wait for them.")
         .def("set_mode", &source_encoder::set_mode, "nb"_a, "ns"_a, py::kw_only(),
-             "partner"_a = py::none(),
+             "rate_b"_a = py::none(), "rate_s"_a = py::none(), "partner"_a = py::none(),
              "Changes the mode at the next round. With a partner, both change on the same round.")
         .def("set_prerotation", &source_encoder::set_prerotation, "prerotation"_a);
     bind_block<relay_decoder>(module, "relay_decoder", "Collisions to broadcasts and feedback.")
@@ -91,6 +96,20 @@ void bind_modem_blocks(py::module_& module)
     bind_block<destination_decoder>(module, "destination_decoder",
                                     "Overheard bursts and broadcasts to PDUs.")
         .def(py::init(&destination_decoder::make), "role"_a, py::kw_only(), "memory"_a = 256);
+}
+
+void bind_turbo_blocks(py::module_& module)
+{
+    bind_block<turbo_encoder>(module, "turbo_encoder", "Unpacked bits to LTE turbo codewords.")
+        .def(py::init(&turbo_encoder::make), "info_bits"_a, "rate"_a = py::none())
+        .def("coded_bits", &turbo_encoder::coded_bits);
+    bind_block<turbo_decoder>(module, "turbo_decoder",
+                              "The LLRs of LTE turbo codewords to bits, or to their LLRs.")
+        .def(py::init(&turbo_decoder::make), "info_bits"_a, "rate"_a = py::none(), py::kw_only(),
+             "iterations"_a = 8, "early_stop"_a = true, "soft"_a = false)
+        .def("coded_bits", &turbo_decoder::coded_bits)
+        .def("set_iterations", &turbo_decoder::set_iterations, "iterations"_a)
+        .def("set_early_stop", &turbo_decoder::set_early_stop, "early_stop"_a);
 }
 
 void bind_air_blocks(py::module_& module)
@@ -136,6 +155,7 @@ void bind_blocks(py::module_& module)
                py::kw_only(), "inward"_a);
     bind_symbol_blocks(module);
     bind_modem_blocks(module);
+    bind_turbo_blocks(module);
     bind_air_blocks(module);
 }
 

@@ -27,7 +27,8 @@ struct Seen {
     {
         require(mask == 0 || !known.is_none(), "known_mask needs known");
         if (mask != 0)
-            known_labels = to_vector(broadcast<uint8_t>("known", checked_bytes("known", known, 255), y));
+            known_labels =
+                to_vector(broadcast<uint8_t>("known", checked_bytes("known", known, 255), y));
     }
 
     Observation observation(float noise) const
@@ -74,10 +75,10 @@ void bind_modulation(py::module_& module)
 {
     module.def(
         "source_alphabet",
-        [](int nb, int ns, const std::string& role) {
-            return to_array(source_alphabet(Mode(nb, ns), parse_role(role)));
+        [](int nb, int ns, const std::string& role, bool gray) {
+            return to_array(source_alphabet(Mode(nb, ns, gray), parse_role(role)));
         },
-        "nb"_a, "ns"_a, "role"_a,
+        "nb"_a, "ns"_a, "role"_a, py::kw_only(), "gray"_a = false,
         "The points of source 'A' or 'B', indexed by the label [basic bits, superposed bits].");
     module.def(
         "qam_alphabet", [](int bits) { return to_array(qam_alphabet(bits)); }, "bits"_a,
@@ -90,12 +91,14 @@ void bind_modulation(py::module_& module)
         "decoded already.")
         .def(py::init(
                  [](const Array<Complex>& a, const Array<Complex>& b, const py::object& labels) {
-                     return Demapper(to_vector(a), to_vector(b), to_vector(checked_bytes("labels", labels, 255)));
+                     return Demapper(to_vector(a), to_vector(b),
+                                     to_vector(checked_bytes("labels", labels, 255)));
                  }),
              "a"_a, "b"_a, "labels"_a,
              "Two alphabets, and the label labels[i][j] of each pair (a[i], b[j]).")
         .def_static(
-            "butterfly", [](int nb, int ns) { return Demapper(Mode(nb, ns)); }, "nb"_a, "ns"_a,
+            "butterfly", [](int nb, int ns, bool gray) { return Demapper(Mode(nb, ns, gray)); },
+            "nb"_a, "ns"_a, py::kw_only(), "gray"_a = false,
             "The relay's demapper, with labels [A's superposed bits, B's, XOR of the basic bits].")
         .def_static(
             "single", [](const Array<Complex>& alphabet) { return Demapper(to_vector(alphabet)); },

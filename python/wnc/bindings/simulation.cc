@@ -46,7 +46,7 @@ struct Slot {
 
     KnownChannels reception(const Butterfly& butterfly, size_t round) const
     {
-        const size_t count = butterfly.label_count();
+        const size_t count = butterfly.format().labels();
         require(round < count_rounds(y, count) && h_a.size() == count &&
                     (h_b.empty() || h_b.size() == count),
                 "a slot needs ", count, " symbols and channel values per round");
@@ -59,9 +59,9 @@ Array<uint8_t> encode(const Butterfly& butterfly, const std::string& role_name,
                       uint64_t first_round, const Array<uint8_t>& frames)
 {
     const Role role = parse_role(role_name);
-    const size_t size = Butterfly::capacity(butterfly.mode(), butterfly.symbols());
+    const size_t size = butterfly.format().frame_bytes();
     const size_t rounds = count_rounds(frames, size);
-    Rounds<uint8_t> labels(rounds, butterfly.label_count());
+    Rounds<uint8_t> labels(rounds, butterfly.format().labels());
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n)
@@ -70,29 +70,29 @@ Array<uint8_t> encode(const Butterfly& butterfly, const std::string& role_name,
     return labels.array;
 }
 
-py::tuple relay(const Butterfly& butterfly, uint64_t first_round, const Slot& collision)
+py::tuple relay(Butterfly& butterfly, uint64_t first_round, const Slot& collision)
 {
-    const size_t rounds = count_rounds(collision.y, butterfly.label_count());
-    Rounds<uint8_t> labels(rounds, butterfly.label_count());
+    const size_t rounds = count_rounds(collision.y, butterfly.format().labels());
+    Rounds<Complex> symbols(rounds, butterfly.format().labels());
     Bytes passed(rounds);
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
             KnownChannels reception = collision.reception(butterfly, n);
             const RelayWord word = butterfly.decode_collision(first_round + n, reception);
-            labels.set(n, word.labels);
+            symbols.set(n, butterfly.broadcast_symbols(word));
             passed[n] = word.passed;
         }
     }
-    return py::make_tuple(labels.array, to_array(passed));
+    return py::make_tuple(symbols.array, to_array(passed));
 }
 
-py::tuple deliver(const Butterfly& butterfly, const std::string& role_name, uint64_t first_round,
+py::tuple deliver(Butterfly& butterfly, const std::string& role_name, uint64_t first_round,
                   const Array<uint8_t>& passed, const Slot& broadcast, const Slot& side)
 {
     const Role flow = parse_role(role_name);
     const size_t rounds = passed.size();
-    Rounds<uint8_t> frames(rounds, Butterfly::capacity(butterfly.mode(), butterfly.symbols()));
+    Rounds<uint8_t> frames(rounds, butterfly.format().frame_bytes());
     Bytes delivered(rounds);
     {
         const py::gil_scoped_release unlocked;
@@ -149,10 +149,6 @@ void bind_simulation(py::module_& module)
         "round_samples",
         [](int symbols) { return round_symbols(checked_symbols(symbols)) * symbol_size; },
         "symbols"_a);
-    module.def(
-        "frame_room",
-        [](int nb, int ns, int symbols) { return Source::frame_room(Mode(nb, ns), symbols); },
-        "nb"_a, "ns"_a, "symbols"_a);
     module.def("ideal_alignment", &ideal_alignment, "h_a"_a, "h_b"_a, "balance_db"_a);
 
     py::class_<Noise>(module, "Noise")
@@ -166,15 +162,22 @@ void bind_simulation(py::module_& module)
              }),
              "y"_a, "noise_variance"_a, "h_a"_a, "h_b"_a = py::tuple());
 
-    py::class_<Butterfly>(module, "Butterfly")
-        .def(py::init([](int nb, int ns, int symbols) {
-                 Source::frame_room(Mode(nb, ns), symbols);
-                 return Butterfly(Mode(nb, ns), symbols);
+    py::class_<Format>(module, "Format")
+        .def(py::init([](int nb, int ns, int symbols, std::optional<double> rate_b,
+                         std::optional<double> rate_s, bool gray) {
+                 return Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s);
              }),
-             "nb"_a, "ns"_a, "symbols"_a)
-        .def_property_readonly(
-            "frame_bytes",
-            [](const Butterfly& self) { return Butterfly::capacity(self.mode(), self.symbols()); })
+             "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
+             "gray"_a = false)
+        .def_property_readonly("coded", &Format::coded)
+        .def_property_readonly("frame_bytes", &Format::frame_bytes)
+        .def_property_readonly("frame_room", &Source::frame_room)
+        .def_property_readonly("information_bits", [](const Format& self) {
+            return 8 * (self.word_bytes(Part::basic) + self.word_bytes(Part::superposed));
+        });
+
+    py::class_<Butterfly>(module, "Butterfly")
+        .def(py::init<const Format&>(), "format"_a)
         .def("encode", &encode, "role"_a, "first_round"_a, "frames"_a)
         .def("relay", &relay, "first_round"_a, "collision"_a)
         .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a, "side"_a);

@@ -10,7 +10,8 @@ using namespace core;
 using namespace py::literals;
 
 /// The shape of `words` with its last axis, which must be `from` long, made `to` long.
-std::vector<py::ssize_t> recoded_shape(const char* name, const py::array& words, size_t from, size_t to)
+std::vector<py::ssize_t> recoded_shape(const char* name, const py::array& words, size_t from,
+                                       size_t to)
 {
     auto shape = shape_of(words);
     require(!shape.empty() && static_cast<size_t>(shape.back()) == from, name, " must have ", from,
@@ -28,13 +29,15 @@ Array<uint8_t> encode(const TurboCode& code, const py::object& words)
         const py::gil_scoped_release unlocked;
         std::fill_n(out, coded.size(), 0);
         for (size_t word = 0; word < bits.size() / code.info_bits(); ++word)
-            code.encode(bits.data() + word * code.info_bits(), { 0, 1 }, out + word * code.coded_bits());
+            code.encode(bits.data() + word * code.info_bits(), { 0, 1 },
+                        out + word * code.coded_bits());
     }
     return coded;
 }
 
 template <class Output>
-Array<Output> decode(const TurboCode& code, const py::object& values, int iterations, bool early_stop)
+Array<Output> decode(const TurboCode& code, const py::object& values, int iterations,
+                     bool early_stop)
 {
     const TurboOptions options = TurboOptions{ iterations, early_stop }.checked();
     const auto given = py::array::ensure(values);
@@ -45,7 +48,8 @@ Array<Output> decode(const TurboCode& code, const py::object& values, int iterat
     {
         const py::gil_scoped_release unlocked;
         for (size_t word = 0; word < llrs.size() / code.coded_bits(); ++word)
-            code.decode(llrs.data() + word * code.coded_bits(), options, out + word * code.info_bits());
+            code.decode(llrs.data() + word * code.coded_bits(), options,
+                        out + word * code.info_bits());
     }
     return decoded;
 }
@@ -55,11 +59,12 @@ Array<Output> decode(const TurboCode& code, const py::object& values, int iterat
 void bind_turbo(py::module_& module)
 {
     const TurboOptions usual;
-    py::class_<TurboCode>(module, "TurboCode",
-                          "The LTE turbo code for words of 8 to 1,000,000 bits.\n\n"
-                          "With a rate from 0.1 to 0.95 it is punctured or repeated, and interleaved over the word. "
-                          "Without, it is the mother code of 3GPP TS 36.212 in the standard's order. "
-                          "Words lie along the last axis of an array.")
+    py::class_<TurboCode>(
+        module, "TurboCode",
+        "The LTE turbo code for words of 8 to 1,000,000 bits.\n\n"
+        "With a rate from 0.1 to 0.95 it is punctured or repeated, and interleaved over the word. "
+        "Without, it is the mother code of 3GPP TS 36.212 in the standard's order. "
+        "Words lie along the last axis of an array.")
         .def(py::init(&TurboCode::at_rate), "info_bits"_a, "rate"_a = py::none())
         .def_property_readonly("info_bits", &TurboCode::info_bits)
         .def_property_readonly("coded_bits", &TurboCode::coded_bits)
@@ -67,8 +72,8 @@ void bind_turbo(py::module_& module)
         .def("decode", &decode<uint8_t>, "llrs"_a, py::kw_only(), "iterations"_a = usual.iterations,
              "early_stop"_a = usual.early_stop,
              "LLRs, positive for 1 and at any scale, to zeros and ones.")
-        .def("decode_soft", &decode<float>, "llrs"_a, py::kw_only(), "iterations"_a = usual.iterations,
-             "early_stop"_a = usual.early_stop,
+        .def("decode_soft", &decode<float>, "llrs"_a, py::kw_only(),
+             "iterations"_a = usual.iterations, "early_stop"_a = usual.early_stop,
              "LLRs to the max-log LLRs of the information bits, at the same scale.");
 }
 

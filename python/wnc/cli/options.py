@@ -38,12 +38,27 @@ def _whole(low: float, high: float) -> Number:
     return Number(low, high, whole=True)
 
 
+def _rate(text: str) -> float:
+    """A code rate such as 0.6 or 2/3. Which ones work is for the mode to say."""
+    try:
+        top, slash, bottom = text.partition("/")
+        return float(top) / float(bottom if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise click.BadParameter(f"{text!r} is not a rate such as 0.6 or 2/3") from None
+
+
 _SNR = Number(-50, 200)
 
 #: What both the simulator and the loopback take: a Scenario field, its type and its help.
 LINK = {
     "nb": (_whole(0, 6), "Basic bits per symbol."),
     "ns": (_whole(0, 3), "Superposed bits per symbol; nb + 2*ns is 1 to 8."),
+    "rate_b": (
+        _rate,
+        "Code rate of the basic bits, 0.1 to 0.95, or such as 2/3. [default: uncoded]",
+    ),
+    "rate_s": (_rate, "Code rate of the superposed bits."),
+    "gray": (click.BOOL, "Gray labels for the superposed bits; off gives the paper's."),
     "snr_mac": (_SNR, "SNR from each source to the relay, dB."),
     "snr_hsi": (_SNR, "SNR of the side links, dB."),
     "snr_bc": (_SNR, "SNR from the relay to each destination, dB."),
@@ -89,7 +104,7 @@ def scenario_options(fields: dict[str, Any]) -> Callable[[Command], Command]:
                 f"--{name.replace('_', '-')}",
                 type=kind,
                 default=("on" if default else "off") if switch else default,
-                metavar="on|off" if switch else None,
+                metavar="on|off" if switch else "RATE" if kind is _rate else None,
                 show_default=default is not None,
                 help=text,
             )(command)

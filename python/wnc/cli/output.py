@@ -42,11 +42,12 @@ def print_table(rows: Iterable[Row], header: Row = ()) -> None:
 
 def headline_rows(report: Report) -> list[Row]:
     """What every run reports."""
-    bits = report["nb"] + report["ns"]
+    rates = [f"{report[key]:.4g}" for key in ("rate_b", "rate_s") if report[key]]
+    code = f"code rate {' and '.join(rates)}" if rates else "uncoded"
     return [
-        ("Mode", f"({report['nb']},{report['ns']})"),
+        ("Mode", f"({report['nb']},{report['ns']}), {code}"),
         ("Rounds", f"{report['rounds']:,}"),
-        ("Throughput", f"{report['throughput']:.4f} of {bits} bit/symbol"),
+        ("Throughput", f"{report['throughput']:.4f} of {report['peak_throughput']:.4g} bit/symbol"),
         ("Frame error rate", f"A {report['fer_a']:.4g}, B {report['fer_b']:.4g}"),
         ("Wrong packets", str(report["wrong_packets"])),
     ]

@@ -23,5 +23,8 @@ def simulate(as_json: bool, **options: Any) -> None:
     if as_json:
         print_json(report)
         return
-    rates = (f"{link.upper()} {report[f'ser_{link}']:.3g}" for link in ("mac", "hsi", "bc"))
-    print_table([*headline_rows(report), ("Symbol error rate", ", ".join(rates))])
+    rows = headline_rows(report)
+    if "ser_mac" in report:
+        rates = (f"{link.upper()} {report[f'ser_{link}']:.3g}" for link in ("mac", "hsi", "bc"))
+        rows.append(("Symbol error rate", ", ".join(rates)))
+    print_table(rows)

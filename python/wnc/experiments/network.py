@@ -48,6 +48,9 @@ class Network(gr.top_block):
         self.pair = source_pair(
             scenario.nb,
             scenario.ns,
+            rate_b=scenario.rate_b,
+            rate_s=scenario.rate_s,
+            gray=scenario.gray,
             symbols=scenario.symbols,
             prerotation=scenario.prerotation,
             rounds=scenario.rounds,

@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._native import frame_room
+from .._native import DATA_CARRIERS, Format
 
 Report = dict[str, Any]
 
@@ -17,6 +17,9 @@ class Scenario:
 
     nb: int = 2
     ns: int = 1
+    rate_b: float | None = None
+    rate_s: float | None = None
+    gray: bool = True
     symbols: int = 16
     rounds: int = 1000
     seed: int = 0
@@ -42,11 +45,22 @@ class Scenario:
     packet_bytes: int = 1000
 
     def __post_init__(self) -> None:
-        self.frame_room()
+        for name, bits, rate in (
+            ("rate_b", self.nb, self.rate_b),
+            ("rate_s", self.ns, self.rate_s),
+        ):
+            # The blocks take 0 for uncoded, but whoever typed it asked for a code.
+            if bits and rate == 0:
+                raise ValueError(f"{name} must be from 0.1 to 0.95, not 0")
+        self.format()
+
+    def format(self) -> Format:
+        """Raises ValueError for a mode or rate that cannot run."""
+        return Format(self.nb, self.ns, self.symbols, self.rate_b, self.rate_s, self.gray)
 
     def frame_room(self) -> int:
-        """Packet bytes per frame. Raises ValueError for a mode that cannot run."""
-        return frame_room(self.nb, self.ns, self.symbols)
+        """Bytes of packets per frame."""
+        return self.format().frame_room
 
     def balance(self) -> float:
         """The limit of amplitude balancing, in dB."""
@@ -58,11 +72,15 @@ class Scenario:
 
     def report(self, frames_a: int, frames_b: int, wrong_packets: int) -> Report:
         """The figures of a run in which each flow delivered this many frames."""
+        peak = self.format().information_bits / (self.symbols * DATA_CARRIERS)
         return {
             "nb": self.nb,
             "ns": self.ns,
+            "rate_b": self.rate_b if self.nb else None,
+            "rate_s": self.rate_s if self.ns else None,
             "rounds": self.rounds,
-            "throughput": (self.nb + self.ns) * (frames_a + frames_b) / (2 * self.rounds),
+            "throughput": peak * ((frames_a + frames_b) / (2 * self.rounds)),
+            "peak_throughput": peak,
             "fer_a": (self.rounds - frames_a) / self.rounds,
             "fer_b": (self.rounds - frames_b) / self.rounds,
             "wrong_packets": wrong_packets,

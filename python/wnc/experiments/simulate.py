@@ -2,7 +2,7 @@
 """Monte Carlo at symbol level, with known channels and the nodes' own decoders."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,11 @@ def simulate(scenario: Scenario, progress: Callable[[int], None] = lambda _: Non
         progress(first + rounds)
 
     counts, symbols = run.counts, scenario.rounds * per_round
-    return scenario.report(counts["frames_a"], counts["frames_b"], counts["wrong"]) | {
-        "ser_mac": counts["mac"] / symbols,
-        "ser_hsi": counts["hsi"] / (2 * symbols),
-        "ser_bc": counts["bc"] / (2 * symbols),
-    }
+    report = scenario.report(counts["frames_a"], counts["frames_b"], counts["wrong"])
+    if not scenario.format().coded:
+        receivers = {"mac": 1, "hsi": 2, "bc": 2}
+        report |= {f"ser_{link}": counts[link] / (n * symbols) for link, n in receivers.items()}
+    return report
 
 
 def _channels(scenario: Scenario) -> dict[str, ComplexArray]:
@@ -58,56 +58,80 @@ def _channels(scenario: Scenario) -> dict[str, ComplexArray]:
 class _Simulation:
     def __init__(self, scenario: Scenario) -> None:
         self.counts: Counter[str] = Counter()
-        self._nb, self._ns = nb, ns = scenario.nb, scenario.ns
-        self._butterfly = _native.Butterfly(nb, ns, scenario.symbols)
+        self._format = scenario.format()
+        self._butterfly = _native.Butterfly(self._format)
         self._h = _channels(scenario)
+        self._has_direct_links = scenario.snr_direct is not None
         self._data = np.random.default_rng(derive_seed(scenario.seed, "data"))
         self._noise = _native.Noise(derive_seed(scenario.seed, "noise"))
-        self._alphabets = {role: _native.source_alphabet(nb, ns, role) for role in _OTHER}
-        self._alphabets["relay"] = _native.qam_alphabet(nb + 2 * ns)
-        self._collision = _native.Demapper.butterfly(nb, ns)
-        self._single = {
-            sender: _native.Demapper.single(points) for sender, points in self._alphabets.items()
+        self._alphabets = {
+            role: _native.source_alphabet(scenario.nb, scenario.ns, role, gray=scenario.gray)
+            for role in _OTHER
         }
+        self._errors = (
+            None if self._format.coded else _SymbolErrors(scenario, self._alphabets, self.counts)
+        )
 
     def play(self, first: int, rounds: int) -> None:
-        shape = (rounds, self._butterfly.frame_bytes)
+        shape = (rounds, self._format.frame_bytes)
         frames = {role: self._data.integers(0, 256, shape, np.uint8) for role in _OTHER}
         labels = {role: self._butterfly.encode(role, first, frames[role]) for role in _OTHER}
         sent = {role: self._alphabets[role].take(labels[role]) for role in _OTHER}
 
         h_a, h_b = self._h["a_relay"], self._h["b_relay"]
         collision = self._noise.add(h_a * sent["a"] + h_b * sent["b"], 1)
-        self._count("mac", self._collision.decide(collision, h_a, h_b), self._relay_labels(labels))
         relayed, passed = self._butterfly.relay(first, _native.Slot(collision, 1, h_a, h_b))
+        if self._errors:
+            self._errors.at_relay(collision, h_a, h_b, labels)
 
         for role, other in _OTHER.items():
-            broadcast = self._broadcast(role, relayed)
-            side = self._overhear(role, sent, labels[other])
-            received, delivered = self._butterfly.deliver(role, first, passed, broadcast, side)
+            h_bc, h_side, h_direct = (
+                self._h[name] for name in (f"relay_{role}", f"{other}_side", f"{role}_direct")
+            )
+            broadcast = self._noise.add(h_bc * relayed, 1)
+            side = self._noise.add(h_side * sent[other] + h_direct * sent[role], 1)
+            received, delivered = self._butterfly.deliver(
+                role,
+                first,
+                passed,
+                _native.Slot(broadcast, 1, h_bc),
+                _native.Slot(side, 1, h_side, h_direct if self._has_direct_links else ()),
+            )
             correct = np.count_nonzero(delivered & np.all(received == frames[role], axis=1))
             self.counts[f"frames_{role}"] += int(correct)
             self.counts["wrong"] += int(np.count_nonzero(delivered) - correct)
+            if self._errors:
+                self._errors.on_broadcast(broadcast, h_bc, relayed)
+                self._errors.on_side_link(side, h_side, other, labels[other])
 
-    def _broadcast(self, role: str, relayed: Labels) -> _native.Slot:
-        h = self._h[f"relay_{role}"]
-        heard = self._noise.add(h * self._alphabets["relay"].take(relayed), 1)
-        self._count("bc", self._single["relay"].decide(heard, h), relayed)
-        return _native.Slot(heard, 1, h)
 
-    def _overhear(self, role: str, sent: dict[str, ComplexArray], truth: Labels) -> _native.Slot:
-        other = _OTHER[role]
-        h, direct = self._h[f"{other}_side"], self._h[f"{role}_direct"]
-        heard = self._noise.add(h * sent[other] + direct * sent[role], 1)
-        # The link's own error rate is defined after perfect cancellation.
-        mask = (1 << self._ns) - 1
-        decided = self._single[other].decide(heard, h, known=truth, known_mask=mask)
-        self._count("hsi", decided, truth)
-        return _native.Slot(heard, 1, h)
+class _SymbolErrors:
+    """Counts each uncoded link's errors under plain nearest-point decisions."""
 
-    def _relay_labels(self, labels: dict[str, Labels]) -> Labels:
-        a, b, mask = labels["a"], labels["b"], (1 << self._ns) - 1
-        return np.asarray((((a & mask) << self._ns | b & mask) << self._nb) | (a ^ b) >> self._ns)
+    def __init__(
+        self, scenario: Scenario, alphabets: Mapping[str, ComplexArray], counts: Counter[str]
+    ) -> None:
+        self._nb, self._ns = nb, ns = scenario.nb, scenario.ns
+        self._superposed = (1 << ns) - 1
+        self._counts = counts
+        self._collision = _native.Demapper.butterfly(nb, ns, gray=scenario.gray)
+        self._qam = _native.Demapper.single(_native.qam_alphabet(nb + 2 * ns))
+        self._single = {role: _native.Demapper.single(alphabets[role]) for role in _OTHER}
 
-    def _count(self, link: str, decided: Labels, truth: Labels) -> None:
-        self.counts[link] += int(np.count_nonzero(decided != truth))
+    def at_relay(
+        self, y: ComplexArray, h_a: ComplexArray, h_b: ComplexArray, labels: dict[str, Labels]
+    ) -> None:
+        a, b, mask = labels["a"], labels["b"], self._superposed
+        truth = (((a & mask) << self._ns | b & mask) << self._nb) | (a ^ b) >> self._ns
+        self._count("mac", self._collision.decide(y, h_a, h_b) != truth)
+
+    def on_broadcast(self, y: ComplexArray, h: ComplexArray, sent: ComplexArray) -> None:
+        self._count("bc", self._qam.decide(y, h) != self._qam.decide(sent))
+
+    def on_side_link(self, y: ComplexArray, h: ComplexArray, sender: str, truth: Labels) -> None:
+        """After perfect cancellation of the superposed bits."""
+        decided = self._single[sender].decide(y, h, known=truth, known_mask=self._superposed)
+        self._count("hsi", decided != truth)
+
+    def _count(self, link: str, wrong: NDArray[np.bool_]) -> None:
+        self._counts[link] += int(np.count_nonzero(wrong))

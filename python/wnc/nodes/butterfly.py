@@ -16,6 +16,9 @@ from .base import Node, Stats
 class source(Node):
     """Source "A" or "B": PDUs on `in`, and the relay's on `feedback`, to samples.
 
+    Without code rates the link is uncoded. `gray` chooses Gray labels for the superposed bits over
+    the paper's.
+
     It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
     packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
     last two together make a run repeatable.
@@ -27,6 +30,9 @@ class source(Node):
         nb: int = 2,
         ns: int = 1,
         *,
+        rate_b: float | None = None,
+        rate_s: float | None = None,
+        gray: bool = True,
         symbols: int = 16,
         prerotation: bool = True,
         rounds: int = 0,
@@ -38,6 +44,9 @@ class source(Node):
             role,
             nb,
             ns,
+            rate_b=rate_b,
+            rate_s=rate_s,
+            gray=gray,
             symbols=symbols,
             prerotation=prerotation,
             rounds=rounds,
@@ -58,9 +67,18 @@ class source(Node):
         """Says that no more packets will come, so that no round waits for them."""
         self._encoder.finish()
 
-    def set_mode(self, nb: int, ns: int, *, partner: "source | None" = None) -> None:
+    def set_mode(
+        self,
+        nb: int,
+        ns: int,
+        *,
+        rate_b: float | None = None,
+        rate_s: float | None = None,
+        partner: "source | None" = None,
+    ) -> None:
         """Changes the mode at the next round. With a partner, both change on the same round."""
-        self._encoder.set_mode(nb, ns, partner=partner._encoder if partner else None)
+        other = partner._encoder if partner else None
+        self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=other)
 
     def set_prerotation(self, prerotation: bool) -> None:
         self._encoder.set_prerotation(prerotation)
@@ -81,8 +99,10 @@ class source_pair(Node):
         self._take("feedback", self.a, self.b)
         self._report(self.a, self.b)
 
-    def set_mode(self, nb: int, ns: int) -> None:
-        self.a.set_mode(nb, ns, partner=self.b)
+    def set_mode(
+        self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
+    ) -> None:
+        self.a.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=self.b)
 
     def set_prerotation(self, prerotation: bool) -> None:
         self.a.set_prerotation(prerotation)

@@ -15,7 +15,9 @@ public:
     Turbo(int block_size, int iterations, double scale)
     {
         const itpp::ivec generators("11 13");
-        d_codec.set_parameters(generators, generators, 4, itpp::lte_turbo_interleaver_sequence(block_size), iterations, "LOGMAX", scale, false);
+        d_codec.set_parameters(generators, generators, 4,
+                               itpp::lte_turbo_interleaver_sequence(block_size), iterations,
+                               "LOGMAX", scale, false);
         d_codec.set_scaling_factor(1);
     }
 

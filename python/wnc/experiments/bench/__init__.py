@@ -7,9 +7,14 @@ from pathlib import Path
 
 from ..._native import simd_target
 from ..scenario import Report
-from . import demapper, memory, nodes
+from . import demapper, memory, nodes, turbo
 
-CASES = {"nodes": nodes.measure, "demapper": demapper.measure, "memory": memory.measure}
+CASES = {
+    "nodes": nodes.measure,
+    "demapper": demapper.measure,
+    "turbo": turbo.measure,
+    "memory": memory.measure,
+}
 
 
 def run_bench(names: Sequence[str], progress: Callable[[int], None]) -> Report:

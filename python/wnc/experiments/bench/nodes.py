@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whole nodes against digital.ofdm_rx. All get bursts 200 samples apart, at 20 dB or more."""
+"""Whole nodes against digital.ofdm_rx. All get bursts 200 samples apart."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,18 +20,22 @@ _PEER_PACKET_BYTES = 192
 _UNIT = "M samples/s"
 
 
+#: Uncoded, just where mode (2,1) stops losing frames. Coded, 3 dB above where each link loses 1%.
+_SCENARIOS = {
+    "": Scenario(2, 1, snr_mac=22, snr_hsi=22, snr_bc=22),
+    "coded ": Scenario(2, 1, 0.8, 0.8, symbols=64, snr_mac=14.6, snr_hsi=8.5, snr_bc=14.2),
+}
+
+
 def measure() -> Report:
-    # 22 dB is where mode (2,1) stops losing frames.
-    scenario = Scenario(nb=2, ns=1, rounds=_BURSTS, snr_mac=22, snr_hsi=22, snr_bc=22)
-    at_relay, at_destination = _what_nodes_hear(scenario)
-    peer_input = _peer_input()
-    rates = median_rates(
-        {
-            "peer": lambda: _peer_rate(peer_input),
-            "relay": lambda: _node_rate(relay(), at_relay, _decoded_rounds),
-            "destination": lambda: _node_rate(destination("A"), at_destination, _delivered_frames),
-        }
-    )
+    runs = {"peer": partial(_peer_rate, _peer_input())}
+    for kind, scenario in _SCENARIOS.items():
+        at_relay, at_destination = _what_nodes_hear(scenario)
+        runs[f"{kind}relay"] = partial(_node_rate, relay, at_relay, _decoded_rounds)
+        runs[f"{kind}destination"] = partial(
+            _node_rate, partial(destination, "A"), at_destination, _delivered_frames
+        )
+    rates = median_rates(runs)
     peer = rates.pop("peer") / 1e6
     return {
         name: comparison(rate / 1e6, _UNIT, "digital.ofdm_rx", peer) for name, rate in rates.items()
@@ -46,7 +51,10 @@ def _delivered_frames(stats: Report) -> int:
     return int(stats["frames"])
 
 
-def _node_rate(node: Any, samples: ComplexArray, successes: Callable[[Report], int]) -> float:
+def _node_rate(
+    make: Callable[[], Any], samples: ComplexArray, successes: Callable[[Report], int]
+) -> float:
+    node = make()
     timing = play(node, samples)
     return _checked_rate(node.name(), timing, successes(node.stats()), len(samples))
 
@@ -85,7 +93,13 @@ def _on_air(bursts: ComplexArray, power: float, snr_db: float) -> ComplexArray:
 def _what_nodes_hear(scenario: Scenario) -> tuple[ComplexArray, ComplexArray]:
     """Aligned collisions for the relay, and side and broadcast bursts in turn for a destination."""
     pair = source_pair(
-        scenario.nb, scenario.ns, symbols=scenario.symbols, prerotation=False, rounds=_BURSTS
+        scenario.nb,
+        scenario.ns,
+        rate_b=scenario.rate_b,
+        rate_s=scenario.rate_s,
+        symbols=scenario.symbols,
+        prerotation=False,
+        rounds=_BURSTS,
     )
     for node in (pair.a, pair.b):
         for _ in range(_BURSTS * scenario.frame_room() // scenario.packet_bytes):
@@ -99,7 +113,8 @@ def _what_nodes_hear(scenario: Scenario) -> tuple[ComplexArray, ComplexArray]:
     def bursts(samples: ComplexArray, start: int = 0) -> ComplexArray:
         return samples[: _BURSTS * period].reshape(_BURSTS, period)[:, start : start + length]
 
-    in_turn = np.hstack([bursts(b), bursts(broadcast, period // 2)]).reshape(-1, length)
+    side_gain = 10 ** ((scenario.snr_hsi - scenario.snr_bc) / 20)
+    in_turn = np.hstack([side_gain * bursts(b), bursts(broadcast, period // 2)]).reshape(-1, length)
     power = _native.BURST_AMPLITUDE**2
     return _on_air(bursts(a + b), power, scenario.snr_mac), _on_air(in_turn, power, scenario.snr_bc)
 

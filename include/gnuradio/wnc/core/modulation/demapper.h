@@ -35,6 +35,38 @@ enum class LlrMethod : uint8_t { exact, max_log };
 /// Reads "exact" or "max-log".
 LlrMethod parse_llr_method(const std::string& name);
 
+/// What a decoder asks about received symbols.
+class SymbolDemapper
+{
+public:
+    virtual ~SymbolDemapper() = default;
+
+    /// Bits per label.
+    virtual int bits() const = 0;
+
+    /// The label of the nearest pair that agrees with `known`. `labels` may be `known.labels`.
+    virtual void decide(const Observation& seen, uint8_t* labels, KnownBits known) const = 0;
+
+    /// bits() LLRs per symbol, top bit first. Positive means 1; an input that is not finite gives
+    /// 0.
+    virtual void llrs(const Observation& seen, LlrMethod method, float* out,
+                      KnownBits known) const = 0;
+
+    /*!
+     * The expected conj(a) r and conj(b) r per symbol, where r = y - h_a a - h_b b: the direction
+     * in which the data pull each channel. Pairs that overlap cancel out here, while a hard
+     * decision between them would push the two estimates apart.
+     */
+    virtual void channel_errors(const Observation& seen, Complex* error_a, Complex* error_b,
+                                KnownBits known) const = 0;
+};
+
+struct LabelledPair {
+    Complex a;
+    Complex b;
+    uint8_t label;
+};
+
 struct DemapperTables;
 
 /*!
@@ -44,7 +76,7 @@ struct DemapperTables;
  * imaginary half, as the butterfly's and QAM do, symbols whose two channels have the same phase
  * are demapped one axis at a time, at the square root of the cost.
  */
-class Demapper
+class Demapper final : public SymbolDemapper
 {
 public:
     /// `labels[i * b.size() + j]` is the label of the pair (a[i], b[j]). Up to 256 points each.
@@ -56,23 +88,15 @@ public:
     /// The butterfly's relay.
     explicit Demapper(Mode mode);
 
-    /// Bits per label.
-    int bits() const;
+    /// Only these pairs occur, up to 256 of them.
+    Demapper(const std::vector<LabelledPair>& pairs, int bits);
 
-    /// The label of the nearest pair that agrees with `known`. `labels` may be `known.labels`.
-    void decide(const Observation& seen, uint8_t* labels, KnownBits known = {}) const;
-
-    /// bits() LLRs per symbol, top bit first. Positive means 1; an input that is not finite gives
-    /// 0.
-    void llrs(const Observation& seen, LlrMethod method, float* out, KnownBits known = {}) const;
-
-    /*!
-     * The expected conj(a) r and conj(b) r per symbol, where r = y - h_a a - h_b b: the direction
-     * in which the data pull each channel. Pairs that overlap cancel out here, while a hard
-     * decision between them would push the two estimates apart.
-     */
+    int bits() const override;
+    void decide(const Observation& seen, uint8_t* labels, KnownBits known) const override;
+    void llrs(const Observation& seen, LlrMethod method, float* out,
+              KnownBits known) const override;
     void channel_errors(const Observation& seen, Complex* error_a, Complex* error_b,
-                        KnownBits known = {}) const;
+                        KnownBits known) const override;
 
 private:
     std::shared_ptr<const DemapperTables> d_tables;

@@ -35,11 +35,14 @@ struct BitField {
 class Mode
 {
 public:
-    Mode(int nb, int ns);
+    /// With `gray`, neighbouring superposed levels differ in one bit. Without, labels are the
+    /// paper's.
+    Mode(int nb, int ns, bool gray = false);
     static bool supported(int nb, int ns);
 
     int nb() const { return static_cast<int>(d_nb); }
     int ns() const { return static_cast<int>(d_ns); }
+    bool gray() const { return d_gray; }
     int source_bits() const { return nb() + ns(); }
     int relay_bits() const { return nb() + 2 * ns(); }
 
@@ -58,12 +61,16 @@ public:
     void combine(Role role, const uint8_t* relay_labels, const uint8_t* overheard_basic,
                  uint8_t* labels, size_t count) const;
 
-    bool operator==(const Mode& rhs) const { return d_nb == rhs.d_nb && d_ns == rhs.d_ns; }
+    bool operator==(const Mode& rhs) const
+    {
+        return d_nb == rhs.d_nb && d_ns == rhs.d_ns && d_gray == rhs.d_gray;
+    }
     bool operator!=(const Mode& rhs) const { return !(*this == rhs); }
 
 private:
     unsigned d_nb;
     unsigned d_ns;
+    bool d_gray;
 };
 
 } // namespace gr::wnc::core

@@ -14,7 +14,7 @@ public:
     virtual Observation observation() const = 0;
 
     /// Improves the channels from the payload itself. False if they stay as they are.
-    virtual bool refine(const Demapper& demapper, KnownBits known) = 0;
+    virtual bool refine(const SymbolDemapper& demapper, KnownBits known) = 0;
 };
 
 class KnownChannels final : public Reception
@@ -22,7 +22,7 @@ class KnownChannels final : public Reception
 public:
     explicit KnownChannels(const Observation& seen) : d_seen(seen) {}
     Observation observation() const override { return d_seen; }
-    bool refine(const Demapper& /*demapper*/, KnownBits /*known*/) override { return false; }
+    bool refine(const SymbolDemapper& /*demapper*/, KnownBits /*known*/) override { return false; }
 
 private:
     Observation d_seen;

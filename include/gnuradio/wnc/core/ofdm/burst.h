@@ -16,7 +16,7 @@ struct Precoding {
 struct Frame {
     Header header;
     Precoding precoding;
-    Samples payload; ///< header.symbols rows of 48.
+    Samples payload; ///< header.format.symbols rows of 48.
 };
 
 /// What the receiver learns from a preamble.
@@ -31,7 +31,8 @@ struct Arrival {
     /// The longer of the two payloads.
     int symbols() const
     {
-        return std::max(headers[0] ? headers[0]->symbols : 0, headers[1] ? headers[1]->symbols : 0);
+        return std::max(headers[0] ? headers[0]->format.symbols : 0,
+                        headers[1] ? headers[1]->format.symbols : 0);
     }
 };
 

@@ -11,11 +11,17 @@ namespace gr::wnc::core {
 class ChannelEstimator final : public Reception
 {
 public:
-    /// With `only`, that lane is the observation's h_a and the other lane counts as noise.
-    void estimate(const Burst& burst, std::optional<int> only = std::nullopt);
+    /// Lane 0 becomes the observation's h_a, and lane 1 its h_b.
+    void estimate(const Burst& burst);
+
+    /// `lane` becomes h_a, and anything on the other counts as noise.
+    void estimate_alone(const Burst& burst, int lane);
+
+    /// `lane` becomes h_a, and the other h_b if it is strong enough to matter.
+    void estimate_overheard(const Burst& burst, int lane);
 
     Observation observation() const override;
-    bool refine(const Demapper& demapper, KnownBits known) override;
+    bool refine(const SymbolDemapper& demapper, KnownBits known) override;
 
     const LaneTracker& lane(int index) const { return d_lanes[index]; }
     float noise() const { return d_noise; }
@@ -25,15 +31,21 @@ public:
     Samples equalised() const;
 
 private:
-    int lane_at(int slot) const { return d_only.value_or(slot); }
-    int slots() const { return d_only ? 1 : lane_count; }
+    /// What becomes of the lane that is not h_a. One that is too weak to track follows h_a's phase.
+    enum class Second : uint8_t { tracked, following, ignored };
+
+    int lane_at(int slot) const { return slot ^ d_first_lane; }
+    int slots() const { return d_second == Second::ignored ? 1 : lane_count; }
+    void read_preamble(const Burst& burst);
+    void read_payload(const Burst& burst, int first_lane, Second second);
     float disturbance() const;
     void fit_noise(Scatter first, Scatter second);
     void render(int slot);
 
     HeaderCodec d_codec;
     std::array<LaneTracker, lane_count> d_lanes;
-    std::optional<int> d_only;
+    int d_first_lane = 0;
+    Second d_second = Second::tracked;
     float d_noise = 1;
     bool d_refined = false;
     Samples d_payload;

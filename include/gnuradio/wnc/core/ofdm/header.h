@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/modulation/mode.h>
+#include <gnuradio/wnc/core/format.h>
 
 #include <array>
 #include <optional>
@@ -16,8 +16,7 @@ constexpr int lane_of(Sender sender) { return sender == Sender::b ? 1 : 0; }
 struct Header {
     Sender sender = Sender::a;
     uint16_t round = 0;
-    Mode mode{ 2, 0 };
-    int symbols = 1;
+    Format format;
     /// The prerotation that a source applied, or 0 for none.
     uint8_t correction = 0;
     /// Bit index(role) is set if that flow's frame is a probe, which carries no user data.

@@ -32,15 +32,27 @@ public:
     /// Smooths the response.
     void smooth(float noise);
 
-    /// Follows the pilots through `row_count` rows, preamble included. True if it found a skew
-    /// or a walk, which `start` took for noise.
-    bool track(const Row* rows, int row_count, float noise);
+    /// Extends the lane to `row_count` rows, preamble included.
+    void add_pilots(const Row* rows, int row_count);
 
-    /// Averages the known cells under the phases found so far, and returns what that leaves.
+    /// Adds the payload, as Demapper::channel_errors against `channel`, in place of any before.
+    void add_payload(const Complex* channel, const Complex* errors);
+
+    /// Fits the phases, from the preamble outwards. True if it found a skew or a walk, which
+    /// `start` took for noise.
+    bool track(float noise);
+
+    /// Fits the phases again, when they are nearly right.
+    void retrack(float noise);
+
+    /// Takes the phases of a lane that covers the same rows.
+    void follow(const LaneTracker& leader);
+
+    /// Averages every cell under the phases found so far, into the raw response.
+    void average();
+
+    /// Averages, before there is any payload, and returns what that leaves.
     Scatter measure();
-
-    /// Fits everything again, with the payload's Demapper::channel_errors against `channel`.
-    void refine(const Complex* channel, const Complex* errors, float noise);
 
     /// Writes H for the first `columns` columns of a row.
     void render(int row, int columns, Complex* out) const;
@@ -67,7 +79,6 @@ private:
     void add_known(int row, int first_column, const Row& sent, const Row& received);
     void update_rotations();
     Complex rotation(const Cell& cell) const;
-    void average();
     /// One Gauss-Newton step over the first rows. Returns the most that it moved a phase.
     double fit_phase(int row_count, float noise);
     bool add_walk();

@@ -11,13 +11,13 @@ namespace gr::wnc::core {
 class Source
 {
 public:
-    Source(Role role, Mode mode, int symbols, bool prerotation);
+    Source(Role role, const Format& format, bool prerotation);
 
-    /// The packet bytes that a frame carries. Throws if that is none.
-    static size_t frame_room(Mode mode, int symbols);
+    /// The bytes of packets that a frame carries.
+    static size_t frame_room(const Format& format) { return format.frame_bytes() - frame_overhead; }
 
     /// From `first_round` on, or from the next round if that has passed.
-    void set_mode(Mode mode, int64_t first_round);
+    void set_format(const Format& later, int64_t first_round);
     void set_prerotation(bool on);
 
     /// False, and counted, if the packet is too long or the queue is full.
@@ -29,19 +29,17 @@ public:
     bool can_fill_frame() const;
     int64_t round() const { return d_round; }
     int64_t data_rounds() const { return d_data_rounds; }
-    int symbols() const { return d_symbols; }
+    /// That of the next round.
+    const Format& format() const { return d_round >= d_switch_round ? d_later_format : d_format; }
 
     Frame next_frame();
     Stats stats() const;
 
 private:
-    Mode next_mode() const { return d_round >= d_switch_round ? d_later_mode : d_mode; }
-
     Role d_role;
-    Mode d_mode;
-    Mode d_later_mode;
+    Format d_format;
+    Format d_later_format;
     int64_t d_switch_round = 0;
-    int d_symbols;
     bool d_prerotation;
     ButterflyCache d_butterfly;
     Packetizer d_packets;

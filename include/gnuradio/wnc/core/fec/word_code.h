@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/fec/turbo_code.h>
+
+namespace gr::wnc::core {
+
+/// How a stream's words become label bits: as they are, or through a turbo code.
+class WordCode
+{
+public:
+    WordCode() = default;
+    WordCode(size_t word_bytes, size_t coded_bits);
+
+    bool coded() const { return d_turbo.has_value(); }
+    float rate() const;
+
+    /// ORs the word's code bits into `field` of the labels.
+    void spread(const Bytes& word, BitField field, Bytes& labels) const;
+
+    /// The likeliest word, from the LLRs of its code bits. Only for a coded stream.
+    Bytes decode(const float* llrs) const;
+
+private:
+    std::optional<TurboCode> d_turbo;
+};
+
+} // namespace gr::wnc::core

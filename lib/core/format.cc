@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/fec/turbo_code.h>
+#include <gnuradio/wnc/core/fec/word.h>
+#include <gnuradio/wnc/core/format.h>
+#include <gnuradio/wnc/core/ofdm/layout.h>
+#include <gnuradio/wnc/core/relaying/packets.h>
+
+namespace gr::wnc::core {
+namespace {
+
+constexpr int steps = Format::rate_steps;
+constexpr int lowest_steps = 60;
+constexpr int highest_steps = 570;
+static_assert(lowest_steps == lowest_rate * steps && highest_steps == highest_rate * steps);
+
+size_t bytes_at(size_t coded_bits, int rate)
+{
+    return (coded_bits * rate + 4 * steps) / (8 * steps);
+}
+
+bool rate_fits(size_t coded_bits, int rate)
+{
+    const size_t bytes = bytes_at(coded_bits, rate);
+    return rate >= lowest_steps && rate <= highest_steps && bytes > check_bytes + frame_overhead &&
+           TurboCode::fewest_coded_bits(8 * bytes) <= coded_bits;
+}
+
+int checked_rate(const char* name, const Format& format, Part part, std::optional<double> rate)
+{
+    const size_t coded_bits = format.coded_bits(part);
+    if (coded_bits == 0)
+        return 0;
+    const double wanted = rate.value_or(0);
+    require(wanted != 0, name, " is needed too: a mode's streams are both coded or both uncoded");
+    if (wanted >= lowest_rate && wanted <= highest_rate &&
+        rate_fits(coded_bits, static_cast<int>(std::lround(wanted * steps))))
+        return static_cast<int>(std::lround(wanted * steps));
+
+    std::vector<double> hundredths;
+    for (int candidate = lowest_steps; candidate <= highest_steps; candidate += steps / 100) {
+        if (rate_fits(coded_bits, candidate))
+            hundredths.push_back(double(candidate) / steps);
+    }
+    const Mode mode = format.mode;
+    require(!hundredths.empty(), "mode (", mode.nb(), ",", mode.ns(),
+            ") has no room for a code in ", format.symbols,
+            " payload symbol: any rate needs 2 or more");
+    require(false, name, " must be from ", hundredths.front(), " to ", hundredths.back(),
+            " in mode (", mode.nb(), ",", mode.ns(), ") with ", format.symbols,
+            " payload symbols, not ", wanted);
+    return 0;
+}
+
+} // namespace
+
+Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
+                       std::optional<double> rate_s)
+{
+    Format format{ mode, checked_symbols(symbols) };
+    if (rate_b.value_or(0) != 0 || rate_s.value_or(0) != 0) {
+        format.rate_b = checked_rate("rate_b", format, Part::basic, rate_b);
+        format.rate_s = checked_rate("rate_s", format, Part::superposed, rate_s);
+    }
+    require(format.frame_bytes() > frame_overhead, "mode (", mode.nb(), ",", mode.ns(),
+            ") needs more than ", symbols, " payload symbol: the checks leave no room for data");
+    return format;
+}
+
+bool Format::valid() const
+{
+    const auto fits = [this](Part part, int rate) {
+        return coded_bits(part) == 0 ? rate == 0 : rate_fits(coded_bits(part), rate);
+    };
+    return symbols >= 1 && symbols <= max_payload_symbols &&
+           (!coded() || (fits(Part::basic, rate_b) && fits(Part::superposed, rate_s)));
+}
+
+size_t Format::labels() const { return static_cast<size_t>(symbols) * data_carriers; }
+
+size_t Format::word_bytes(Part part) const
+{
+    return bytes_at(coded_bits(part), !coded() ? steps : part == Part::basic ? rate_b : rate_s);
+}
+
+size_t Format::frame_bytes() const
+{
+    const auto data = [this](Part part) {
+        return std::max(word_bytes(part), check_bytes) - check_bytes;
+    };
+    return data(Part::basic) + data(Part::superposed);
+}
+
+} // namespace gr::wnc::core
