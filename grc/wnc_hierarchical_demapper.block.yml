@@ -29,6 +29,13 @@ parameters:
   dtype: complex_vector
   default: '[1]'
   hide: ${ 'all' if streamed else 'none' }
+- id: gray
+  label: Superposed Labels
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Gray, Natural]
+  hide: part
 
 inputs:
 - label: y
@@ -57,7 +64,7 @@ asserts:
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.hierarchical_demapper(${nb}, ${ns}, ${h_a}, ${h_b})
+  make: wnc.hierarchical_demapper(${nb}, ${ns}, ${h_a}, ${h_b}, gray=${gray})
   callbacks:
   - set_mode(${nb}, ${ns})
   - set_channels(${h_a}, ${h_b})
@@ -81,5 +88,7 @@ documentation: |-
           stream.
       Channel B: Linear gain of source B, one entry per carrier, repeated along the
           stream.
+      Superposed Labels: Gray labels, or the paper's natural ones. They differ from two
+          superposed bits up, where Gray labels decode better.
 
 file_format: 1

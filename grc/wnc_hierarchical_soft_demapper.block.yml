@@ -39,6 +39,13 @@ parameters:
   default: max-log
   options: [max-log, exact]
   option_labels: [Max-log, Exact]
+- id: gray
+  label: Superposed Labels
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Gray, Natural]
+  hide: part
 
 inputs:
 - label: y
@@ -76,6 +83,7 @@ templates:
         ${h_b},
         ${noise_variance},
         ${method},
+        gray=${gray},
     )
   callbacks:
   - set_channels(${h_a}, ${h_b})
@@ -105,5 +113,7 @@ documentation: |-
           `noise_variance` tag replaces it.
       Method: Max-log keeps the nearest point for each bit value. Exact sums them all, at
           about half the speed.
+      Superposed Labels: Gray labels, or the paper's natural ones. They differ from two
+          superposed bits up, where Gray labels decode better.
 
 file_format: 1

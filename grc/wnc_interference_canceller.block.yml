@@ -30,6 +30,13 @@ parameters:
   dtype: complex_vector
   default: '[1]'
   hide: ${ 'all' if streamed else 'none' }
+- id: gray
+  label: Superposed Labels
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Gray, Natural]
+  hide: part
 
 inputs:
 - label: y
@@ -56,7 +63,7 @@ asserts:
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.interference_canceller(${nb}, ${ns}, ${role}, ${h})
+  make: wnc.interference_canceller(${nb}, ${ns}, ${role}, ${h}, gray=${gray})
   callbacks:
   - set_mode(${nb}, ${ns})
   - set_channel(${h})
@@ -79,5 +86,7 @@ documentation: |-
           Channel Estimator gives.
       Channel: Linear gain of the side link, one entry per carrier, repeated along the
           stream.
+      Superposed Labels: Gray labels, or the paper's natural ones. They differ from two
+          superposed bits up, where Gray labels decode better.
 
 file_format: 1

@@ -12,6 +12,21 @@ parameters:
   label: Superposed Bits
   dtype: int
   default: '1'
+- id: rate_b
+  label: Basic Code Rate
+  dtype: real
+  default: '0'
+- id: rate_s
+  label: Superposed Code Rate
+  dtype: real
+  default: '0'
+- id: gray
+  label: Superposed Labels
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Gray, Natural]
+  hide: part
 - id: symbols
   label: Payload Symbols
   dtype: int
@@ -68,9 +83,12 @@ asserts:
 - ${ 0 <= nb <= 6 }
 - ${ 0 <= ns <= 3 }
 - ${ 0 < nb + 2 * ns <= 8 }
+- ${ rate_b == 0 or 0.1 <= rate_b <= 0.95 }
+- ${ rate_s == 0 or 0.1 <= rate_s <= 0.95 }
 - ${ 1 <= symbols <= 256 }
 - ${ rounds >= 0 }
 - ${ symbols > 1 or nb + ns > 1 }
+- ${ (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
 
 templates:
   imports: from gnuradio import wnc
@@ -78,6 +96,9 @@ templates:
     wnc.source_pair(
         ${nb},
         ${ns},
+        rate_b=${rate_b},
+        rate_s=${rate_s},
+        gray=${gray},
         symbols=${symbols},
         prerotation=${prerotation},
         rounds=${rounds},
@@ -85,7 +106,7 @@ templates:
         lockstep=${lockstep},
     )
   callbacks:
-  - set_mode(${nb}, ${ns})
+  - set_mode(${nb}, ${ns}, rate_b=${rate_b}, rate_s=${rate_s})
   - set_prerotation(${prerotation})
 
 documentation: |-
@@ -103,6 +124,12 @@ documentation: |-
       Basic Bits: N_b, bits per symbol that the relay XORs; 0 to 6.
       Superposed Bits: N_s, bits per symbol that the relay forwards as they are; 0 to 3,
           with N_b + 2 N_s from 1 to 8.
+      Basic Code Rate: Information bits per coded bit of that stream, 0.1 to 0.95. With
+          both rates 0 the link is uncoded.
+      Superposed Code Rate: Information bits per coded bit of that stream, 0.1 to 0.95.
+          With both rates 0 the link is uncoded.
+      Superposed Labels: Gray labels, or the paper's natural ones. They differ from two
+          superposed bits up, where Gray labels decode better.
       Payload Symbols: OFDM symbols of payload per burst; 1 to 256.
       Prerotation: Follow the relay's feedback, and send no packets until it reports a
           lock.

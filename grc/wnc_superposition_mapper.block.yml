@@ -18,6 +18,13 @@ parameters:
   default: '''A'''
   options: ['''A''', '''B''']
   option_labels: [A, B]
+- id: gray
+  label: Superposed Labels
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Gray, Natural]
+  hide: part
 
 inputs:
 - label: in
@@ -36,7 +43,7 @@ asserts:
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.superposition_mapper(${nb}, ${ns}, ${role})
+  make: wnc.superposition_mapper(${nb}, ${ns}, ${role}, gray=${gray})
   callbacks:
   - set_mode(${nb}, ${ns})
 
@@ -52,5 +59,7 @@ documentation: |-
       Superposed Bits: N_s, bits per symbol that the relay forwards as they are; 0 to 3,
           with N_b + 2 N_s from 1 to 8.
       Role: Which of the two sources this is.
+      Superposed Labels: Gray labels, or the paper's natural ones. They differ from two
+          superposed bits up, where Gray labels decode better.
 
 file_format: 1

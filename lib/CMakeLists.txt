@@ -24,6 +24,11 @@ target_compile_options(gnuradio-wnc PRIVATE
     -fno-math-errno -fno-semantic-interposition
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -Wno-psabi>)
 
+# GCC clears and copies a row of carriers with string instructions, which are slow to start.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    target_compile_options(gnuradio-wnc PRIVATE -mstringop-strategy=libcall)
+endif()
+
 # GCC otherwise emits independent chains one after another, too long for the CPU to overlap.
 set_source_files_properties(core/modulation/demapper.cc core/channel/noise.cc PROPERTIES
     COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")

@@ -90,6 +90,8 @@ def test_help_covers_every_parameter(key):
         ("wnc_source", {"symbols": 300}),
         ("wnc_superposition_mapper", {"nb": 0, "ns": 0}),
         ("wnc_hierarchical_soft_demapper", {"noise_variance": 0}),
+        ("wnc_source", {"rate_b": 0.5}),
+        ("wnc_turbo_decoder", {"rate": 0.99}),
         ("wnc_relay", {"balance_db": -1}),
         ("wnc_air_link", {"cfo_hz": 6e5}),
         ("wnc_butterfly_air", {"feedback_loss": 1.5}),

@@ -10,18 +10,21 @@ COUNT = 48 * 60
 
 
 @pytest.mark.parametrize(("nb", "ns"), MODES)
-def test_the_symbol_blocks_make_a_butterfly(nb, ns):
+@pytest.mark.parametrize("gray", [False, True])
+def test_the_symbol_blocks_make_a_butterfly(nb, ns, gray):
     rng = np.random.default_rng(1)
     sent = {role: rng.integers(2 ** (nb + ns), size=COUNT) for role in "AB"}
-    symbols = {role: run(wnc.superposition_mapper(nb, ns, role), sent[role]) for role in "AB"}
+    symbols = {
+        role: run(wnc.superposition_mapper(nb, ns, role, gray=gray), sent[role]) for role in "AB"
+    }
     h, h_side = noise(rng, 48), noise(rng, 48)
     along, along_side = np.resize(h, COUNT), np.resize(h_side, COUNT)
 
     collision = along * (symbols["A"] + symbols["B"])
-    relay = [wnc.hierarchical_demapper(nb, ns, h, h), wnc.relay_encoder(nb, ns)]
+    relay = [wnc.hierarchical_demapper(nb, ns, h, h, gray=gray), wnc.relay_encoder(nb, ns)]
     labels = run(wnc.qam_demapper(nb, ns, h), along * run(relay, collision, max_items=101))
     for role, other in ("AB", "BA"):
-        canceller = wnc.interference_canceller(nb, ns, role, h_side)
+        canceller = wnc.interference_canceller(nb, ns, role, h_side, gray=gray)
         basic = run(canceller, along_side * symbols[other], labels)
         assert np.array_equal(run(wnc.combiner(nb, ns, role), labels, basic), sent[role])
 

@@ -39,9 +39,10 @@ def test_the_summary_is_readable(command):
     assert "3.0000 of 3 bit/symbol" in wnc(command, "--rounds", 20).stdout
 
 
+@pytest.mark.parametrize("code", [(), ("--rate-b", "2/3", "--rate-s", 0.5, "--snr-mac", 11)])
 @pytest.mark.parametrize("second", ["small", "empty"])
-def test_two_files_of_different_sizes_arrive(files, second):
-    sending = ["--send-a", second, "--send-b", "big [bold] file"]
+def test_two_files_of_different_sizes_arrive(files, second, code):
+    sending = [*code, "--send-a", second, "--send-b", "big [bold] file"]
     result = wnc("loopback", *sending, "--recv-a", "a", "--recv-b", "b", cwd=files)
     assert result.returncode == 0
     assert (files / "a").read_bytes() == (files / second).read_bytes()
@@ -67,6 +68,10 @@ def test_a_file_with_gaps_exits_1_and_names_them(files, trouble):
     [
         ("loopback --nb 5 --ns 2", "mode (5,2)"),
         ("simulate --nb 0 --ns 0", "mode (0,0)"),
+        ("loopback --rate-b 0.99 --rate-s 0.5", "from 0.1 to 0.95"),
+        ("simulate --rate-b 0 --rate-s 0", "from 0.1 to 0.95"),
+        ("simulate --rate-b 1/0", "--rate-b"),
+        ("loopback --rate-b 2/3", "rate_s is needed"),
         ("loopback --nb 7", "--nb"),
         ("loopback --snr-mac nan", "--snr-mac"),
         ("simulate --rounds 0", "--rounds"),

@@ -21,6 +21,14 @@ def test_labels_lie_as_in_the_papers_figure_4():
     assert left_to_right.tolist() == [0b00, 0b10, 0b01, 0b11]
 
 
+@pytest.mark.parametrize("ns", [2, 3])
+def test_gray_labels_relabel_the_same_points(ns):
+    points = wnc.source_alphabet(0, ns, "A", gray=True).real
+    assert sorted(points) == sorted(wnc.source_alphabet(0, ns, "A").real)
+    order = np.argsort(points)
+    assert all(bin(step).count("1") == 1 for step in order ^ np.roll(order, 1))
+
+
 @pytest.mark.parametrize("bits", range(1, 9))
 def test_qam_is_rectangular_gray_and_of_unit_energy(bits):
     points = wnc.qam_alphabet(bits)

@@ -60,8 +60,8 @@ def test_packets_survive_changes_of_mode():
     sent = {"a": [], "b": []}
     network.start()
     # Without idle fill the sources stop when they run dry, which is in the middle of a packet.
-    for nb, ns in [(1, 0), (4, 1), (0, 2), (2, 0), (6, 1), (2, 1)]:
-        network.pair.set_mode(nb, ns)
+    for nb, ns, rate in [(1, 0, 0), (4, 1, 0.5), (0, 2, 0), (2, 0, 0.9), (6, 1, 0), (2, 1, 0.2)]:
+        network.pair.set_mode(nb, ns, rate_b=rate, rate_s=rate)
         before = network.pair.a.stats()["data_rounds"]
         for role, source in network.sources.items():
             sent[role] += [rng.bytes(5000), rng.bytes(7)]

@@ -28,6 +28,8 @@ def source_of(values, tags=()):
     values = np.asarray(values)
     if values.dtype.kind in "iu":
         return blocks.vector_source_b(values.tolist(), False, 1, tags)
+    if values.dtype == np.float32:
+        return blocks.vector_source_f(values, False, 1, tags)
     width = values.shape[1] if values.ndim == 2 else 1
     return blocks.vector_source_c(values.ravel().astype(np.complex64), False, width, tags)
 

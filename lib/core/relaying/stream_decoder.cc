@@ -31,8 +31,7 @@ float information(const std::vector<float>& llrs, size_t bits, BitField field)
     for (size_t n = 0; n < symbols; n += step) {
         const float* llr = &llrs[(n + 1) * bits - field.shift - field.width];
         for (size_t bit = 0; bit < field.width; ++bit, ++count)
-            sum +=
-                of_size[static_cast<size_t>(std::min(std::abs(llr[bit]) * steps_per_nat, 99.0F))];
+            sum += of_size[static_cast<int>(std::min(std::abs(llr[bit]) * steps_per_nat, 99.0F))];
     }
     return sum / static_cast<float>(count);
 }
