@@ -29,6 +29,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64
     target_compile_options(gnuradio-wnc PRIVATE -mstringop-strategy=libcall)
 endif()
 
+# Highway compiles NEON code with this extension, and GCC will not inline its vectors' constructors
+# into std::array's without it. No crypto instruction is emitted.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
+    target_compile_options(gnuradio-wnc PRIVATE -march=armv8-a+crypto)
+endif()
+
 # GCC otherwise emits independent chains one after another, too long for the CPU to overlap.
 set_source_files_properties(core/modulation/demapper.cc core/channel/noise.cc PROPERTIES
     COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
