@@ -53,7 +53,7 @@ def test_every_mode_carries_its_rates(nb, ns, rates):
 @pytest.mark.parametrize(
     ("mode", "snr_mac"),
     [
-        # Decoding all streams at once allows 1.39 here and XOR first 1.64: this needs superposed first.
+        # All at once allows 1.39 bit here and XOR first 1.64, so this needs superposed first.
         ((2, 1, 0.76, 0.13), 6),
         # Here the superposed words are beyond reach until the XOR is known.
         ((2, 1, 0.5, 0.36), 6),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The turbo decoder against IT++'s scaled max-log: K = 6144, rate 1/3, 6 iterations, no early stop."""
+"""The turbo decoder against IT++'s scaled max-log, on the mother code with no early stop."""
 
 import time
 from collections.abc import Callable
