@@ -180,7 +180,7 @@ void TurboCode::decode_to(const float* llrs, const TurboOptions& options, Output
     for (const uint32_t index : d_filler_index)
         soft[index] = -INT8_MAX;
 
-    const auto convert = [unit](int8_t posterior) -> Output {
+    const auto convert = [=](int8_t posterior) -> Output {
         if constexpr (std::is_floating_point_v<Output>)
             return unit * (2 * static_cast<float>(posterior) + 0.5F);
         else
