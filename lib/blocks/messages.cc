@@ -6,6 +6,7 @@ namespace {
 
 struct Keys {
     pmt::pmt_t burst = pmt::mp("burst");
+    pmt::pmt_t burst_length = pmt::mp("burst_length");
     pmt::pmt_t noise = pmt::mp("noise_variance");
     pmt::pmt_t sender = pmt::mp("sender");
     pmt::pmt_t round = pmt::mp("round");
@@ -151,6 +152,7 @@ struct ToPmt {
 } // namespace
 
 const pmt::pmt_t& burst_key() { return keys().burst; }
+const pmt::pmt_t& burst_length_key() { return keys().burst_length; }
 const pmt::pmt_t& noise_key() { return keys().noise; }
 
 pmt::pmt_t to_pmt(const core::Stats& stats)
@@ -181,6 +183,31 @@ pmt::pmt_t to_pmt(const core::Arrival& arrival)
     put(dict, keys().start, arrival.start);
     put(dict, keys().carrier_offset, pmt::from_double(arrival.carrier_offset / (2 * core::pi)));
     return dict;
+}
+
+pmt::pmt_t to_pmt(core::DeviceTime time)
+{
+    return pmt::make_tuple(pmt::from_uint64(std::max<int64_t>(0, time.seconds)),
+                           pmt::from_double(time.fraction));
+}
+
+std::optional<core::DeviceTime> read_time(const pmt::pmt_t& tuple)
+{
+    if (!pmt::is_tuple(tuple) || pmt::length(tuple) != 2)
+        return std::nullopt;
+    const pmt::pmt_t seconds = pmt::tuple_ref(tuple, 0);
+    const pmt::pmt_t fraction = pmt::tuple_ref(tuple, 1);
+    if (!pmt::is_uint64(seconds) || !pmt::is_real(fraction) ||
+        pmt::to_uint64(seconds) > UINT32_MAX || !(std::abs(pmt::to_double(fraction)) <= 1))
+        return std::nullopt;
+    return core::DeviceTime{ static_cast<int64_t>(pmt::to_uint64(seconds)),
+                             pmt::to_double(fraction) };
+}
+
+pmt::pmt_t read_entry(const pmt::pmt_t& dict, const pmt::pmt_t& key)
+{
+    const pmt::pmt_t entry = Entries(dict).get(key);
+    return entry ? entry : pmt::PMT_NIL;
 }
 
 std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key)

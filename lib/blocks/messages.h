@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/wnc/core/ofdm/burst.h>
+#include <gnuradio/wnc/core/radio/timing.h>
 #include <pmt/pmt.h>
 
 // The PMT forms of the core's types. Readers return nothing for a PMT of the wrong shape.
@@ -9,16 +10,23 @@ namespace gr::wnc {
 
 /// The key of the tag that marks a burst.
 const pmt::pmt_t& burst_key();
+/// The key of the tag on a burst's first sample, whose value counts its samples.
+const pmt::pmt_t& burst_length_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);
 pmt::pmt_t to_pmt(const core::Header& header, const core::Precoding& precoding);
 pmt::pmt_t to_pmt(const core::Arrival& arrival);
+/// As in UHD's rx_time and tx_time tags.
+pmt::pmt_t to_pmt(core::DeviceTime time);
 
 /// A frame without its payload.
 std::optional<core::Frame> read_frame(const pmt::pmt_t& dict);
 std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
+std::optional<core::DeviceTime> read_time(const pmt::pmt_t& tuple);
 
+/// An entry of a dictionary, or nil.
+pmt::pmt_t read_entry(const pmt::pmt_t& dict, const pmt::pmt_t& key);
 /// An entry of a dictionary, if it is a whole number.
 std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key);
 

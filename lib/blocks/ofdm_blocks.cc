@@ -37,7 +37,7 @@ public:
         auto tag = d_tags.begin();
         for (int n = 0; n < count; ++n, in += core::data_carriers, out += symbol_size) {
             for (; tag != d_tags.end() && tag->offset == first + n; ++tag)
-                start_burst(tag->value);
+                start_burst(tag->value, nitems_written(0) + n * symbol_size);
             if (d_framer.busy())
                 d_framer.next(in, out);
             else
@@ -49,10 +49,12 @@ public:
     }
 
 private:
-    void start_burst(const pmt::pmt_t& tag)
+    void start_burst(const pmt::pmt_t& tag, uint64_t sample)
     {
         if (const auto frame = read_frame(tag)) {
             d_framer.start(frame->header, frame->precoding);
+            const int symbols = core::preamble_symbols + frame->header.format.symbols;
+            add_item_tag(0, sample, burst_length_key(), pmt::from_long(symbols * symbol_size));
             ++d_bursts;
         } else if (d_bad_tags++ == 0) {
             d_logger->warn("ignoring a burst tag without a valid sender, nb, ns and symbols");

@@ -15,6 +15,14 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
 
+# `wnc grc` finds the blocks and flowgraphs here, wherever the module is installed.
+file(MAKE_DIRECTORY ${package_dir}/share)
+foreach(entry grc apps)
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${entry} ${package_dir}/share/${entry} SYMBOLIC)
+endforeach()
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/apps
+    DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc/share FILES_MATCHING PATTERN *.yml PATTERN *.grc)
+
 # Only the tests and `wnc bench` need IT++, so it gets a module of its own.
 find_library(ITPP_LIBRARY itpp)
 if(ITPP_LIBRARY)
@@ -27,5 +35,5 @@ endif()
 
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc
-    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed
+    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN *.yaml
     PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -30,6 +30,11 @@ from ._native import (
 )
 from .nodes.air import butterfly_air
 from .nodes.butterfly import destination, relay, source, source_pair
+from .nodes.meter import link_meter
+from .testbed.destination_station import destination_station
+from .testbed.file import load_testbed, preview_testbed
+from .testbed.relay_station import relay_station
+from .testbed.source_station import source_station
 
 __all__ = [
     "CARRIERS",
@@ -43,22 +48,28 @@ __all__ = [
     "combiner",
     "destination",
     "destination_decoder",
+    "destination_station",
     "feedback_channel",
     "hierarchical_demapper",
     "hierarchical_soft_demapper",
     "interference_canceller",
+    "link_meter",
+    "load_testbed",
     "ofdm_framer",
     "ofdm_receiver",
+    "preview_testbed",
     "qam_alphabet",
     "qam_demapper",
     "relay",
     "relay_decoder",
     "relay_encoder",
+    "relay_station",
     "simd_target",
     "source",
     "source_alphabet",
     "source_encoder",
     "source_pair",
+    "source_station",
     "superposition_mapper",
     "turbo_decoder",
     "turbo_encoder",

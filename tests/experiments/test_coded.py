@@ -114,7 +114,7 @@ def test_no_wrong_packet_at_any_snr(snr):
 @pytest.mark.parametrize(("symbols", "rate"), [(16, 0.96), (16, 0.05), (2, 0.9), (3, 0.2)])
 def test_an_impossible_rate_is_refused_with_the_range_that_works(symbols, rate):
     with pytest.raises(ValueError, match="rate_s must be from") as refusal:
-        Scenario(2, 1, 0.5, rate, symbols=symbols)
+        Scenario(rate_b=0.5, rate_s=rate, symbols=symbols)
     for limit in re.search(r"from (\S+) to (\S+)", str(refusal.value)).groups():
         assert (
             worst_fer(loopback(**options((2, 1, 0.5, float(limit)), symbols=symbols, rounds=5)))

@@ -6,7 +6,7 @@ import pytest
 from gnuradio.wnc import _native
 from gnuradio.wnc.experiments.loopback import Loopback
 from gnuradio.wnc.experiments.scenario import Scenario
-from gnuradio.wnc.experiments.traffic import RandomTraffic
+from gnuradio.wnc.nodes.traffic import RandomTraffic
 from scipy.optimize import brentq
 
 from support.flow import loopback

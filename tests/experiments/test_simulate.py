@@ -14,7 +14,9 @@ def test_the_tests_closed_form_gives_the_reference_values(row):
 
 
 def check_against_theory(nb, ns, snrs, rounds):
-    scenario = Scenario(nb, ns, rounds=rounds, snr_mac=snrs[0], snr_hsi=snrs[1], snr_bc=snrs[2])
+    scenario = Scenario(
+        nb=nb, ns=ns, rounds=rounds, snr_mac=snrs[0], snr_hsi=snrs[1], snr_bc=snrs[2]
+    )
     report = simulate(scenario)
     rates = symbol_error_rates(nb, ns, *snrs)
     for link, receivers, rate in zip(("mac", "hsi", "bc"), (1, 2, 2), rates, strict=True):
@@ -37,7 +39,7 @@ def test_every_mode_where_all_three_links_err(nb, ns):
 
 
 def test_a_failed_stream_costs_only_the_flow_that_needs_it():
-    report = simulate(Scenario(0, 2, rounds=200, snr_mac=24, gain_b_db=-12))
+    report = simulate(Scenario(nb=0, ns=2, rounds=200, snr_mac=24, gain_b_db=-12))
     assert report["fer_a"] == 0
     assert report["fer_b"] > 0.9
 

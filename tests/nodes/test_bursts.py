@@ -97,4 +97,5 @@ def test_the_relay_names_a_missing_source_and_one_out_of_step():
     relay = wnc.relay()
     heard = np.vstack([a[:2], b[:1], a[2] + b[3], a[0] + source_bursts("B", 1, nb=1)[0]])
     assert not run(relay, with_noise(rng, spaced(heard, 100), 20)).any()
-    assert (relay.stats()["lone_bursts"], relay.stats()["mismatched_bursts"]) == (3, 2)
+    counts = [relay.stats()[key] for key in ("missing_a", "missing_b", "mismatched_bursts")]
+    assert counts == [1, 2, 2]

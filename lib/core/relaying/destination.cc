@@ -22,13 +22,31 @@ std::vector<Packet> Destination::receive(Burst burst)
     d_broadcast.estimate_alone(burst, lane_of(Sender::relay));
     d_snr_broadcast.add(d_broadcast.snr(lane_of(Sender::relay)));
     const bool overheard = recall(header);
+    count_round(header);
     if (header.is_probe(d_flow))
         return {};
     const Delivery delivery = d_butterfly.get(header.format)
                                   .deliver(d_flow, header.round, header.passed, d_broadcast,
                                            overheard ? &d_side : nullptr);
     ++d_fates[static_cast<int>(delivery.fate)];
+    if (delivery.fate == Fate::delivered)
+        d_bits += static_cast<int64_t>(header.format.information_bits());
     return d_packets.push(delivery.frame);
+}
+
+/// The round numbers tell of broadcasts that were not heard at all.
+void Destination::count_round(const Header& broadcast)
+{
+    ++d_broadcasts;
+    if (broadcast.is_probe(d_flow)) {
+        d_last_data_round.reset();
+        return;
+    }
+    const int rounds =
+        std::max(1, rounds_between(d_last_data_round.value_or(broadcast.round), broadcast.round));
+    d_last_data_round = broadcast.round;
+    d_rounds += rounds;
+    d_symbols += rounds * static_cast<int64_t>(broadcast.format.labels());
 }
 
 void Destination::remember(Burst burst)
@@ -71,7 +89,11 @@ bool Destination::recall(const Header& broadcast)
 Stats Destination::stats() const
 {
     const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
-    return { { "frames", count(Fate::delivered) },
+    return { { "rounds", d_rounds },
+             { "broadcasts", d_broadcasts },
+             { "symbols", d_symbols },
+             { "bits", d_bits },
+             { "frames", count(Fate::delivered) },
              { "lost_at_relay", count(Fate::lost_at_relay) },
              { "lost_on_broadcast", count(Fate::lost_on_broadcast) },
              { "lost_on_side_link", count(Fate::lost_on_side_link) },

@@ -14,7 +14,7 @@ Relay::Reply Relay::receive(const Burst& burst)
     // One unreadable header does no harm if its source is there: both say the same.
     constexpr float least_snr = 0.25F;
     if (std::min(d_estimator.snr(0), d_estimator.snr(1)) < least_snr && !(a && b)) {
-        ++d_lone_bursts;
+        ++d_lone_bursts[a ? 0 : 1];
         return {};
     }
     Reply reply;
@@ -70,7 +70,8 @@ Stats Relay::stats() const
              { "failed_xor", d_failed_xor },
              { "failed_superposed_a", d_failed_superposed[0] },
              { "failed_superposed_b", d_failed_superposed[1] },
-             { "lone_bursts", d_lone_bursts },
+             { "missing_a", d_lone_bursts[1] },
+             { "missing_b", d_lone_bursts[0] },
              { "mismatched_bursts", d_mismatched_bursts } };
 }
 

@@ -75,5 +75,6 @@ void bind_modulation(py::module_& module);
 void bind_turbo(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_radio(py::module_& module);
 
 } // namespace gr::wnc::bindings

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "block_binding.h"
 
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/wnc/air_blocks.h>
@@ -12,22 +12,6 @@ namespace gr::wnc::bindings {
 namespace {
 
 using namespace py::literals;
-
-template <class Block>
-auto bind_block(py::module_& module, const char* name, const char* doc)
-{
-    py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> binding(module, name,
-                                                                                  doc);
-    if constexpr (std::is_base_of_v<mode_block, Block>)
-        binding.def(
-            "set_mode", [](Block& self, int nb, int ns) { self.set_mode(nb, ns); }, "nb"_a, "ns"_a);
-    if constexpr (std::is_base_of_v<reporting_block, Block>)
-        binding.def(
-            "stats", [](const Block& self) { return self.stats(); },
-            py::call_guard<py::gil_scoped_release>(),
-            "The counters and measurements that the `stats` port publishes.");
-    return binding;
-}
 
 void bind_symbol_blocks(py::module_& module)
 {

@@ -172,9 +172,7 @@ void bind_simulation(py::module_& module)
         .def_property_readonly("coded", &Format::coded)
         .def_property_readonly("frame_bytes", &Format::frame_bytes)
         .def_property_readonly("frame_room", &Source::frame_room)
-        .def_property_readonly("information_bits", [](const Format& self) {
-            return 8 * (self.word_bytes(Part::basic) + self.word_bytes(Part::superposed));
-        });
+        .def_property_readonly("information_bits", &Format::information_bits);
 
     py::class_<Butterfly>(module, "Butterfly")
         .def(py::init<const Format&>(), "format"_a)

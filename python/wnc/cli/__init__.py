@@ -6,12 +6,17 @@ import sys
 import click
 
 from .bench import bench
+from .doctor import doctor
+from .grc import grc
 from .loopback import loopback
+from .node import node, virtual
+from .replay import replay
 from .simulate import simulate
+from .testbed import testbed
 
 
 @click.group(
-    commands=[loopback, simulate, bench],
+    commands=[loopback, simulate, testbed, node, virtual, replay, doctor, grc, bench],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,
 )

@@ -14,7 +14,7 @@ from .output import print_json, print_table, progress_bar
 def bench(names: tuple[str, ...], as_json: bool) -> None:
     """Measure speed against GNU Radio's own blocks and IT++, and memory.
 
-    A CASE is one of nodes, demapper, turbo and memory. All run by default.
+    A CASE is one of nodes, demapper, turbo, memory and testbed. All run by default.
     """
     names = names or tuple(CASES)
     with progress_bar("Measuring", len(names)) as progress:
@@ -27,10 +27,10 @@ def bench(names: tuple[str, ...], as_json: bool) -> None:
         (
             (
                 name,
-                f"{row['value']:.1f} {row['unit']}",
+                f"{row['value']:.4g} {row['unit']}",
                 row["peer"],
-                f"{row['peer_value']:.2f}",
-                f"{row['ratio']:.2f}",
+                f"{row['peer_value']:.4g}",
+                f"{row['ratio']:.4g}",
             )
             for name, row in report["results"].items()
         ),

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The files that a run reads and writes."""
 
-import os
 from contextlib import ExitStack
 from itertools import combinations
 from pathlib import Path
@@ -11,24 +10,30 @@ import click
 
 from ..experiments.network import ROLES
 from ..experiments.scenario import Report
-from ..experiments.traffic import FileTraffic
+from ..nodes.files import can_write, same_file
+from ..nodes.traffic import FileTraffic
 from .options import Command
 
 _GAPS_SHOWN = 20
 
 
-def file_options(command: Command) -> Command:
+def receive_options(command: Command) -> Command:
     for role in reversed(ROLES):
-        name = role.upper()
         command = click.option(
             f"--recv-{role}",
             type=click.Path(dir_okay=False, readable=False, path_type=Path),
-            help=f"Where {name}'s file is written on arrival.",
+            help=f"Where {role.upper()}'s file is written on arrival.",
         )(command)
+    return command
+
+
+def file_options(command: Command) -> Command:
+    command = receive_options(command)
+    for role in reversed(ROLES):
         command = click.option(
             f"--send-{role}",
             type=click.Path(exists=True, dir_okay=False, path_type=Path),
-            help=f"A file for {name} to send. Without --rounds, the run lasts until it is sent.",
+            help=f"A file for {role.upper()} to send.",
         )(command)
     return command
 
@@ -45,7 +50,7 @@ class Transfers:
                 raise ValueError(f"--recv-{role} needs --send-{role}")
             if path and not path.is_file():
                 raise ValueError(f"--send-{role}: {path} is not a regular file")
-        _check_outputs(
+        check_outputs(
             {f"--send-{role}": path for role, path in self._send.items()},
             {f"--recv-{role}": path for role, path in self._recv.items()} | other_outputs,
         )
@@ -59,17 +64,29 @@ class Transfers:
         """Call last, so that a refused run has emptied no file."""
         for role, path in self._recv.items():
             if path:
-                self.traffic[role].output = stack.enter_context(path.open("wb"))
+                self.traffic[role].joiner.output = stack.enter_context(path.open("wb"))
 
     def close(self) -> Report:
         """For each flow with a file, its size and the first and last byte of each gap."""
         return {
-            role: {"path": str(self._send[role]), "bytes": flow.size, "gaps": flow.close()}
+            role: {
+                "path": str(self._send[role]),
+                "bytes": flow.joiner.identity.size,
+                "gaps": flow.joiner.finish(),
+            }
             for role, flow in self.traffic.items()
         }
 
 
-def describe_gaps(role: str, file: Report) -> str:
+def report_gaps(files: Report) -> bool:
+    """Names each file's gaps on stderr. True if there are any."""
+    damaged = {role: file for role, file in files.items() if file["gaps"]}
+    for role, file in damaged.items():
+        click.echo(f"wnc: {_describe_gaps(role, file)}", err=True)
+    return bool(damaged)
+
+
+def _describe_gaps(role: str, file: Report) -> str:
     gaps = file["gaps"]
     missing = sum(last - first + 1 for first, last in gaps)
     ranges = ", ".join(f"{first}-{last}" for first, last in gaps[:_GAPS_SHOWN])
@@ -81,18 +98,11 @@ def describe_gaps(role: str, file: Report) -> str:
     )
 
 
-def _check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
+def check_outputs(inputs: dict[str, Path | None], outputs: dict[str, Path | None]) -> None:
     named = [(flag, path) for flag, path in (inputs | outputs).items() if path]
     for (first_flag, first), (second_flag, second) in combinations(named, 2):
-        if second_flag in outputs and _same_file(first, second):
+        if second_flag in outputs and same_file(first, second):
             raise ValueError(f"{first_flag} and {second_flag} are the same file, {second}")
     for flag, path in named:
-        target = path if path.exists() else path.parent
-        if flag in outputs and not (path.parent.is_dir() and os.access(target, os.W_OK)):
+        if flag in outputs and not can_write(path):
             raise ValueError(f"{flag}: cannot write {path}")
-
-
-def _same_file(first: Path, second: Path) -> bool:
-    if first.exists() and second.exists():
-        return first.samefile(second) and first.is_file()
-    return first.resolve() == second.resolve()

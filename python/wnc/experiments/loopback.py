@@ -7,19 +7,17 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-import pmt
-
 from .. import _native
+from ..nodes.messages import pdu_bytes, pdu_number
 from ..nodes.paths import derive_seed
+from ..nodes.traffic import RandomTraffic, Traffic
 from .network import ROLES, Network
 from .scenario import Report, Scenario
-from .traffic import RandomTraffic, Traffic
 
 _QUEUE_BYTES = 1 << 19
 _SINK_BACKLOG = 4096
 _POLL_SECONDS = 0.01
 _STALL_SECONDS = 60
-_SEQUENCE = pmt.intern("sequence")
 
 
 class Loopback:
@@ -80,13 +78,13 @@ class Loopback:
             source.finish()
 
     def _receive(self, role: str, pdu: Any) -> None:
-        sequence = pmt.to_long(pmt.dict_ref(pmt.car(pdu), _SEQUENCE, pmt.PMT_NIL))
-        self._traffic[role].receive(sequence, bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+        self._traffic[role].receive(pdu_number(pdu, "sequence"), pdu_bytes(pdu))
 
     def _raise_sink_errors(self) -> None:
-        for sink in self.network.sinks:
-            if sink.error:
-                raise sink.error
+        writers: list[Any] = [*self.network.sinks, *self.network.recorders]
+        for writer in writers:
+            if writer.error:
+                raise writer.error
 
     def _report(self) -> Report:
         scenario, network = self.scenario, self.network

@@ -2,42 +2,18 @@
 """The five nodes and their air in one flowgraph."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-import pmt
 from gnuradio import gr
 
 from ..nodes.air import butterfly_air
 from ..nodes.butterfly import destination, relay, source_pair
+from ..nodes.messages import MessageSink, Snapshots
+from ..testbed.recording import RECEIVERS, Recorder
 from .scenario import Scenario
 
 ROLES = ("a", "b")
-
-
-class MessageSink(gr.basic_block):
-    """Calls a function with each message, and keeps what it raises for the main thread."""
-
-    def __init__(self, handler: Callable[[Any], None]) -> None:
-        super().__init__("message_sink", None, None)
-        self.error: Exception | None = None
-        self._handler = handler
-        self._port = pmt.intern("in")
-        self.message_port_register_in(self._port)
-        self.set_msg_handler(self._port, self.handle)
-
-    def handle(self, message: Any) -> None:
-        try:
-            self._handler(message)
-        except Exception as error:
-            self.error = self.error or error
-
-    def backlog(self) -> int:
-        return int(self.nmsgs(self._port))
-
-    def drain(self) -> None:
-        """Handles what is left: the scheduler may end a block with messages still queued."""
-        while self.backlog():
-            self.handle(self.delete_head_nowait(self._port))
 
 
 class Network(gr.top_block):
@@ -82,6 +58,8 @@ class Network(gr.top_block):
             seed=scenario.seed,
         )
         self.sinks: list[MessageSink] = []
+        self.recorders: list[Recorder] = []
+        self._samp_rate = scenario.samp_rate
 
         self.connect((self.air, 0), self.relay, (self.air, 2))
         for port, role in enumerate(ROLES):
@@ -94,3 +72,15 @@ class Network(gr.top_block):
         """Has `handler` called with each message of a node's port."""
         self.sinks.append(MessageSink(handler))
         self.msg_connect(node, port, self.sinks[-1], "in")
+
+    def record(self, directory: Path) -> None:
+        for port, node in enumerate(RECEIVERS):
+            self.recorders.append(Recorder(directory, node, self._samp_rate))
+            self.connect((self.air, port), self.recorders[-1])
+
+    def watch(self) -> Snapshots:
+        snapshots = Snapshots(self)
+        snapshots.watch("relay", self.relay)
+        for role, node in self.destinations.items():
+            snapshots.watch(f"destination_{role}", node)
+        return snapshots

@@ -3,7 +3,7 @@
 
 from .._native import air_front_end, air_link, feedback_channel
 from .base import Node
-from .paths import ROUTES, derive_seed, draw_paths
+from .paths import ROUTES, Levels, clock_rates, derive_seed, draw_paths
 
 _INPUTS = ("a", "b", "relay")
 _OUTPUTS = ("relay", "destination_a", "destination_b")
@@ -48,13 +48,8 @@ class butterfly_air(Node):
         _check_size("delay_b", delay_b, MAX_DELAY_B)
         _check_size("clock_ppm", clock_ppm, MAX_CLOCK_PPM)
         self._paths = draw_paths(seed, taps, phase_deg, delay_b)
-        self._gain_b_db = gain_b_db
-        at_destination = max(snr_hsi, snr_bc, snr_bc if snr_direct is None else snr_direct)
-        self._unit_snr = dict(zip(_OUTPUTS, (snr_mac, at_destination, at_destination), strict=True))
-
-        # The relay's clock runs clock_ppm ahead of the sources', and the destinations' of its.
-        step = 1 + 1e-6 * clock_ppm
-        clocks = {"a": 1, "b": 1, "relay": step, "destination_a": step**2, "destination_b": step**2}
+        self._levels = Levels(snr_mac, snr_hsi, snr_bc, snr_direct, gain_b_db)
+        clocks = clock_rates(clock_ppm)
         self.links = {
             name: air_link(
                 phase_deg=self._paths[name].phase_deg,
@@ -65,12 +60,12 @@ class butterfly_air(Node):
                 samp_rate=samp_rate,
                 seed=derive_seed(seed, name),
             )
-            for name, (sender, receiver, setting) in ROUTES.items()
-            if setting != "snr_direct" or snr_direct is not None
+            for name, (sender, receiver, _) in ROUTES.items()
+            if name in self._levels.links
         }
         for port, receiver in enumerate(_OUTPUTS):
             front_end = air_front_end(
-                self._unit_snr[receiver], dc=dc, clip=clip, seed=derive_seed(seed, receiver)
+                self._levels.unit_snr[receiver], dc=dc, clip=clip, seed=derive_seed(seed, receiver)
             )
             arriving = [name for name in self.links if ROUTES[name][1] == receiver]
             for index, name in enumerate(arriving):
@@ -97,12 +92,8 @@ class butterfly_air(Node):
         self, snr_mac: float, snr_hsi: float, snr_bc: float, snr_direct: float | None = None
     ) -> None:
         """Changes the links' gains. Direct links exist only if the constructor asked for them."""
-        snrs = {"snr_mac": snr_mac, "snr_hsi": snr_hsi, "snr_bc": snr_bc, "snr_direct": snr_direct}
         for name, link in self.links.items():
-            _, receiver, setting = ROUTES[name]
-            snr = snrs[setting]
-            gain_db = -300.0 if snr is None else snr - self._unit_snr[receiver]
-            link.set_gain_db(gain_db + (self._gain_b_db if name == "b_relay" else 0))
+            link.set_gain_db(self._levels.gain_db(name, snr_mac, snr_hsi, snr_bc, snr_direct))
 
     def set_phase_deg(self, phase_deg: float | None) -> None:
         """Sets B's phase against A's at the relay. None leaves it."""

@@ -66,6 +66,42 @@ def draw_paths(seed: int, taps: int, phase_deg: float | None, delay_b: float) ->
     }
 
 
+class Levels:
+    """Each receiver's noise, and the gains that give its links their SNRs.
+
+    At the SNRs first given, each receiver has its strongest link at unit gain.
+    """
+
+    def __init__(
+        self,
+        snr_mac: float,
+        snr_hsi: float,
+        snr_bc: float,
+        snr_direct: float | None,
+        gain_b_db: float,
+    ) -> None:
+        strongest = max(snr_hsi, snr_bc, snr_bc if snr_direct is None else snr_direct)
+        self.unit_snr = {"relay": snr_mac, "destination_a": strongest, "destination_b": strongest}
+        self.links = [name for name in ROUTES if "direct" not in name or snr_direct is not None]
+        self._gain_b_db = gain_b_db
+
+    def gain_db(
+        self, link: str, snr_mac: float, snr_hsi: float, snr_bc: float, snr_direct: float | None
+    ) -> float:
+        _, receiver, setting = ROUTES[link]
+        snrs = {"snr_mac": snr_mac, "snr_hsi": snr_hsi, "snr_bc": snr_bc, "snr_direct": snr_direct}
+        snr = snrs[setting]
+        if snr is None:
+            return -300.0
+        return snr - self.unit_snr[receiver] + (self._gain_b_db if link == "b_relay" else 0)
+
+
+def clock_rates(clock_ppm: float) -> dict[str, float]:
+    """The relay's clock runs `clock_ppm` ahead of the sources', and the destinations' of its."""
+    step = 1 + 1e-6 * clock_ppm
+    return {"a": 1, "b": 1, "relay": step, "destination_a": step**2, "destination_b": step**2}
+
+
 def derive_seed(seed: int, purpose: str) -> int:
     """An independent seed for each use of a run's seed."""
     if seed < 0:

@@ -40,6 +40,11 @@ struct Format {
     size_t word_bytes(Part part) const;
     /// Both words, without their checks.
     size_t frame_bytes() const;
+    /// Both words, with their checks.
+    size_t information_bits() const
+    {
+        return 8 * (word_bytes(Part::basic) + word_bytes(Part::superposed));
+    }
 
     bool operator==(const Format& rhs) const
     {

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from ..._native import simd_target
 from ..scenario import Report
-from . import demapper, memory, nodes, turbo
+from . import demapper, memory, nodes, testbed, turbo
 
 CASES = {
     "nodes": nodes.measure,
     "demapper": demapper.measure,
     "turbo": turbo.measure,
     "memory": memory.measure,
+    "testbed": testbed.measure,
 }
 
 

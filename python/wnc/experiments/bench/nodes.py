@@ -22,8 +22,10 @@ _UNIT = "M samples/s"
 
 #: Uncoded, just where mode (2,1) stops losing frames. Coded, 3 dB above where each link loses 1%.
 _SCENARIOS = {
-    "": Scenario(2, 1, snr_mac=22, snr_hsi=22, snr_bc=22),
-    "coded ": Scenario(2, 1, 0.8, 0.8, symbols=64, snr_mac=14.6, snr_hsi=8.5, snr_bc=14.2),
+    "": Scenario(nb=2, ns=1, snr_mac=22, snr_hsi=22, snr_bc=22),
+    "coded ": Scenario(
+        nb=2, ns=1, rate_b=0.8, rate_s=0.8, symbols=64, snr_mac=14.6, snr_hsi=8.5, snr_bc=14.2
+    ),
 }
 
 

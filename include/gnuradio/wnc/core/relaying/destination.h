@@ -28,6 +28,7 @@ private:
     void remember(Burst burst);
     bool recall(const Header& broadcast);
     void forget(size_t count);
+    void count_round(const Header& broadcast);
 
     Role d_flow;
     size_t d_memory;
@@ -42,6 +43,11 @@ private:
     RunningMean d_snr_direct;
     std::array<int64_t, 4> d_fates{};
     int64_t d_missed_broadcasts = 0;
+    std::optional<uint16_t> d_last_data_round;
+    int64_t d_broadcasts = 0;
+    int64_t d_rounds = 0;
+    int64_t d_symbols = 0;
+    int64_t d_bits = 0;
 };
 
 } // namespace gr::wnc::core

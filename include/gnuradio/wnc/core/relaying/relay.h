@@ -36,7 +36,7 @@ private:
     RunningMean d_carrier_offset;
     Row d_arriving{}; ///< The recent mean of h_B conj(h_A), prerotation included.
     int64_t d_rounds = 0;
-    int64_t d_lone_bursts = 0;
+    std::array<int64_t, lane_count> d_lone_bursts{};
     int64_t d_mismatched_bursts = 0;
     int64_t d_failed_xor = 0;
     std::array<int64_t, 2> d_failed_superposed{};

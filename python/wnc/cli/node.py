@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wnc node` and `wnc virtual`."""
+
+import math
+import runpy
+import sys
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from ..nodes.values import PARSERS, Number, whole
+from ..testbed.checks import check_consistent
+from ..testbed.file import load_testbed
+from ..testbed.program import NodeProgram, run_air
+from ..testbed.settings import NODES, Testbed, Virtual
+from .files import file_options, report_gaps
+from .options import Parsed, bad_arguments, config_option, json_option, record_option
+from .output import print_json
+from .signals import ignore_signals, stop_on_signals
+
+#: The options that only some roles take.
+_ROLES_OF = {
+    "rounds": ("source",),
+    "send_a": ("source",),
+    "send_b": ("source",),
+    "recv_a": ("destination_a",),
+    "recv_b": ("destination_b",),
+    "record": NODES[1:],
+}
+
+
+class Role(click.Choice):  # type: ignore[type-arg]  # generic only in newer Click
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(super().convert(value.lower().replace("-", "_"), param, ctx))
+
+
+@click.command()
+@click.argument("role", type=Role([*NODES, "air"]), metavar="ROLE")
+@config_option(required=True, help="The testbed file.")
+@click.option("--virtual", is_flag=True, help="Use a virtual radio, in the air of `wnc node air`.")
+@click.option(
+    "--seconds", type=Parsed(Number(0, 1e9)), help="Stop after so long. [default: Ctrl-C]"
+)
+@click.option("--rounds", type=Parsed(PARSERS["rounds"]), help="Stop after so many data rounds.")
+@file_options
+@record_option
+@click.option("--log", default="", metavar="FILE", help="Append JSON lines; - is stdout.")
+@json_option
+def node(
+    role: str,
+    config: Path,
+    virtual: bool,
+    seconds: float | None,
+    log: str,
+    as_json: bool,
+    rounds: int | None,
+    record: Path | None,
+    **files: Path | None,
+) -> None:
+    """Run one node of a testbed on its radio.
+
+    ROLE is source (both of them), relay, destination_a or destination_b. Or it is air, which
+    serves the virtual radios. Nodes may start in any order.
+    """
+    stop_on_signals()
+    with bad_arguments():
+        for name, value in {"rounds": rounds, "record": record, **files}.items():
+            if value and role not in _ROLES_OF[name]:
+                raise ValueError(f"--{name.replace('_', '-')} is not for the {role}")
+        testbed = _with_files(load_testbed(config, None if role == "air" else role), files)
+        if role == "air":
+            run_air(testbed, math.inf if seconds is None else seconds, log)
+            return
+        if virtual:
+            from ..testbed.virtual.install import install
+
+            install(testbed.virtual.port, role)
+        program = NodeProgram(testbed, role, rounds=rounds or 0, record=str(record or ""), log=log)
+    try:
+        with suppress(KeyboardInterrupt):
+            program.work(time.monotonic() + (math.inf if seconds is None else seconds))
+    finally:
+        ignore_signals()
+        program.finish()
+    _conclude(role, program, testbed, as_json)
+
+
+def _with_files(testbed: Testbed, files: dict[str, Path | None]) -> Testbed:
+    data = replace(testbed.data, **{name: path for name, path in files.items() if path})  # type: ignore[arg-type]
+    check_consistent(testbed := replace(testbed, data=data))
+    return testbed
+
+
+def _conclude(role: str, program: NodeProgram, testbed: Testbed, as_json: bool) -> None:
+    final, flow = program.station.final, role[-1]
+    if as_json:
+        print_json(final)
+    if program.station.failure():
+        raise RuntimeError(program.station.failure())
+    if role.startswith("destination") and isinstance(testbed.data.recv(flow), Path):
+        if not final["file"]:
+            raise RuntimeError(f"no file arrived for {testbed.data.recv(flow)}")
+        if report_gaps({flow: final["file"] | {"gaps": final["gaps"]}}):
+            click.get_current_context().exit(1)
+    if final.get("wrong_packets"):
+        raise RuntimeError(f"{final['wrong_packets']} packets were not what was sent")
+
+
+@click.command(context_settings={"allow_interspersed_args": False})
+@click.option(
+    "--port",
+    type=Parsed(whole(1, 65535)),
+    default=Virtual.port,
+    show_default=True,
+    help="The air's.",
+)
+@click.option("--node", "name", type=Role(NODES), help="Needed if two radios have one address.")
+@click.argument("program", type=click.Path(exists=True, dir_okay=False))
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def virtual(port: int, name: str | None, program: str, arguments: tuple[str, ...]) -> None:
+    """Run a Python PROGRAM with virtual radios in place of the two UHD blocks.
+
+    Companion generates such programs. Start `wnc node air` too.
+    """
+    from ..testbed.virtual.install import install
+
+    install(port, name)
+    sys.argv = [program, *arguments]
+    sys.path.insert(0, str(Path(program).absolute().parent))
+    with bad_arguments():
+        runpy.run_path(program, run_name="__main__")

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `wnc loopback` and `wnc testbed` share: their options, and how they end."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ..experiments.scenario import Report, Scenario
+from ..nodes.paths import ComplexArray
+from ..testbed.recording import check_directory
+from ..testbed.status import snr_text
+from .files import Transfers, file_options, report_gaps
+from .options import LINK, MODEM, Command, json_option, plot_option, record_option, scenario_options
+from .output import Row, headline_rows, print_json, print_table
+
+
+def run_options(command: Command) -> Command:
+    for decorate in (json_option, record_option, plot_option, file_options):
+        command = decorate(command)
+    return scenario_options(LINK | MODEM)(command)
+
+
+def is_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT
+
+
+def prepare(
+    stack: ExitStack,
+    base: Scenario,
+    options: dict[str, Any],
+    plot: Path | None,
+    record: Path | None,
+) -> tuple[Scenario, Transfers]:
+    """Checks the options and opens the inputs. Those that were given override `base`."""
+    transfers = Transfers(options, {"--plot": plot})
+    if record:
+        check_directory(record)
+    scenario = replace(base, **{name: value for name, value in options.items() if is_given(name)})
+    transfers.open_inputs(stack, scenario.packet_bytes)
+    if transfers.traffic and not is_given("rounds"):
+        longest = max(flow.cutter.frame_bytes() for flow in transfers.traffic.values())
+        scenario = replace(scenario, rounds=-(-longest // scenario.frame_room()))
+    return scenario, transfers
+
+
+def conclude(
+    report: Report, as_json: bool, plot: Path | None, points: Mapping[str, ComplexArray]
+) -> None:
+    if as_json:
+        print_json(report)
+    else:
+        _print_summary(report)
+    if plot:
+        # Matplotlib takes longer to import than a short run takes.
+        from ..experiments.views import save_views
+
+        heading = (
+            f"Mode ({report['nb']},{report['ns']}): throughput {report['throughput']:.3f} "
+            f"bit/symbol over {report['rounds']} rounds"
+        )
+        save_views(plot, heading, report["nodes"], points)
+    if report["unsent_rounds"]:
+        click.echo(
+            f"wnc: prerotation did not lock, so {report['unsent_rounds']} rounds were not sent "
+            "and count as lost",
+            err=True,
+        )
+    if report_gaps(report["files"]) or report["wrong_packets"]:
+        click.get_current_context().exit(1)
+
+
+def _print_summary(report: Report) -> None:
+    relay = report["nodes"]["relay"]
+    rows = [
+        *headline_rows(report),
+        ("Goodput", f"{report['goodput_bps'] / 1e3:,.1f} kbit/s"),
+        ("Rounds to lock", str(report["probe_rounds"])),
+        ("SNR at the relay", f"A {snr_text(relay['snr_a_db'])}, B {snr_text(relay['snr_b_db'])}"),
+        ("Largest phase error", f"{max(map(abs, relay['phase_deg'])):.1f} degrees"),
+        ("SIMD", report["simd"]),
+    ]
+    if "late_fraction" in report:
+        rows.append(("Late bursts", f"{report['late_fraction']:.2%}"))
+        rows.append(("Speed", f"{report['real_time']:.1%} of real time"))
+    for role, file in report["files"].items():
+        state = "with gaps" if file["gaps"] else "intact"
+        rows.append((f"File from {role.upper()}", f"{file['bytes']:,} bytes, {state}"))
+    print_table(rows)
+    click.echo()
+    destinations = (report["nodes"][f"destination_{role}"] for role in "ab")
+    print_table(_destination_rows(report["rounds"], *destinations), ("Destination", "A", "B"))
+
+
+def _destination_rows(rounds: int, *flows: Report) -> list[Row]:
+    counters = {
+        "Frames delivered": "frames",
+        "Lost at the relay": "lost_at_relay",
+        "Lost on the broadcast": "lost_on_broadcast",
+        "Lost on the side link": "lost_on_side_link",
+    }
+    unheard = (rounds - sum(flow[key] for key in counters.values()) for flow in flows)
+    return [
+        ("Side link SNR", *(snr_text(flow["snr_hsi_db"]) for flow in flows)),
+        ("Broadcast SNR", *(snr_text(flow["snr_bc_db"]) for flow in flows)),
+        *((label, *(f"{flow[key]:,}" for flow in flows)) for label, key in counters.items()),
+        ("No broadcast heard", *(f"{count:,}" for count in unheard)),
+        ("Packets delivered", *(f"{flow['packets']:,}" for flow in flows)),
+    ]

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wnc testbed`."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..experiments.testbed import VirtualTestbed, scenario_of
+from ..testbed.file import DEFAULT_FILE, load_testbed
+from .options import bad_arguments, config_option
+from .output import progress_bar
+from .runs import conclude, prepare, run_options
+from .signals import stop_on_signals
+
+
+@click.command()
+@config_option(help="A testbed file to try out, on loopback. Options override it.")
+@click.option("--show-config", is_flag=True, help="Print the default testbed file, and exit.")
+@click.option(
+    "--side-links",
+    type=click.Choice(["air", "emulated"]),
+    help="Overhear the sources, or get their bursts over UDP at --snr-hsi. [default: air]",
+)
+@run_options
+def testbed(
+    config: Path | None,
+    show_config: bool,
+    side_links: str | None,
+    plot: Path | None,
+    record: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Run the nodes as four processes on virtual radios, in real time."""
+    if show_config:
+        click.echo(DEFAULT_FILE.read_text(), nl=False)
+        return
+    stop_on_signals()
+    with ExitStack() as stack:
+        with bad_arguments():
+            settings = load_testbed(config or DEFAULT_FILE)
+            base = scenario_of(settings)
+            if side_links:
+                settings = replace(
+                    settings, side_links=replace(settings.side_links, path=side_links)
+                )
+            for name, place in vars(settings.data).items():
+                if isinstance(place, Path):
+                    options[name] = options[name] or place
+            scenario, transfers = prepare(stack, base, options, plot, record)
+            run = VirtualTestbed(
+                settings, scenario, transfers.traffic, record and record.absolute()
+            )
+            transfers.open_outputs(stack)
+        run.on_warning = lambda event: click.echo(f"{event['node']}: {event['message']}", err=True)
+        with progress_bar("Running", scenario.rounds) as progress:
+            report = run.run(progress)
+        report["files"] = transfers.close()
+    conclude(report, as_json, plot, run.constellations())

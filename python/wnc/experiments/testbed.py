@@ -1,0 +1,218 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A whole testbed on virtual radios: the air and the four nodes, each a process."""
+
+import random
+import socket
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import fields, replace
+from ipaddress import IPv4Address
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..nodes.paths import ComplexArray
+from ..nodes.settings import Conditions, Mode
+from ..nodes.traffic import FileTraffic
+from ..testbed.checks import check_consistent
+from ..testbed.file import save_testbed, with_transmit_defaults
+from ..testbed.settings import FLOWS, LOOPBACK, NODES, Endpoint, Origin, Testbed
+from .processes import Entry, NodeProcess, stop_all
+from .scenario import Report, Scenario
+
+_FREQUENCY = 2450e6
+_POLL_SECONDS = 0.02
+_STALL_SECONDS = 60
+_DRAIN_SECONDS = 10
+_MAX_EVENTS = 1000
+#: Below the range from which the system picks ports for outgoing connections.
+_PORTS = range(10000, 32768)
+
+
+def scenario_of(testbed: Testbed) -> Scenario:
+    snr = {"snr_hsi": testbed.side_links.snr} if testbed.side_links.emulated() else {}
+    return Scenario(
+        **_values(testbed.mode, Mode) | _values(testbed.virtual, Conditions) | snr,
+        samp_rate=testbed.radio.samp_rate,
+        packet_bytes=testbed.data.packet_bytes,
+    )
+
+
+def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
+    """The testbed on free ports of this computer, with the scenario's settings."""
+    air_port, *ports = _free_ports(1 + len(NODES))
+    sites: dict[str, Any] = {
+        node: replace(testbed.site(node), host=LOOPBACK, port=port, address=f"name={node}")
+        for node, port in zip(NODES, ports, strict=True)
+    }
+    places: dict[str, Any] = {
+        name: place if isinstance(place, Endpoint) and IPv4Address(place.host).is_loopback else None
+        for name, place in vars(testbed.data).items()
+        if name.startswith(("send", "recv"))
+    }
+    moved = replace(
+        testbed,
+        radio=replace(testbed.radio, samp_rate=scenario.samp_rate),
+        mode=Mode(**_values(scenario, Mode)),
+        side_links=replace(testbed.side_links, snr=scenario.snr_hsi),
+        data=replace(testbed.data, packet_bytes=scenario.packet_bytes, **places),
+        virtual=replace(testbed.virtual, port=air_port, **_values(scenario, Conditions)),
+        origin=Origin("the virtual testbed"),
+        **sites,
+    )
+    moved = with_transmit_defaults(moved, _FREQUENCY)
+    check_consistent(moved)
+    return moved
+
+
+def _values(settings: Any, kind: type) -> dict[str, Any]:
+    return {field.name: getattr(settings, field.name) for field in fields(kind)}
+
+
+def _free_ports(count: int) -> list[int]:
+    free: list[int] = []
+    for port in random.SystemRandom().sample(_PORTS, 1000):
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            try:
+                tcp.bind((LOOPBACK, port))
+                udp.bind((LOOPBACK, port))
+            except OSError:
+                continue
+        free.append(port)
+        if len(free) == count:
+            return free
+    raise RuntimeError("there are no free ports on the loopback interface")
+
+
+class VirtualTestbed:
+    """One run, which sends the files of `traffic` and tells it what arrived."""
+
+    def __init__(
+        self,
+        testbed: Testbed,
+        scenario: Scenario,
+        traffic: Mapping[str, FileTraffic] | None = None,
+        record: Path | None = None,
+    ) -> None:
+        from ..testbed.virtual.air import Air
+
+        self.scenario = scenario
+        self.on_warning: Callable[[Entry], None] = lambda _: None
+        self._testbed = on_loopback(testbed, scenario)
+        # It refuses here what its process would refuse later.
+        Air(self._testbed)
+        self._traffic = dict(traffic or {})
+        self._record = record
+        self._nodes: dict[str, NodeProcess] = {}
+        self._events: list[Entry] = []
+        self._sending = False
+
+    def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
+        with ExitStack() as stack:
+            scratch = Path(stack.enter_context(TemporaryDirectory(prefix="wnc-")))
+            stack.callback(stop_all, self._nodes)
+            self._start(scratch)
+            air_before = self._send(progress)
+            self._drain()
+            stop_all(self._nodes)
+            for node in self._nodes.values():
+                node.check_ended_well()
+            for flow, traffic in self._traffic.items():
+                final = self._nodes[f"destination_{flow}"].stats
+                if final["file"]:
+                    traffic.receive_copy(scratch / flow, final["gaps"])
+        return self._report(air_before)
+
+    def constellations(self) -> dict[str, ComplexArray]:
+        return {
+            view: np.array(parts, np.float32).view(np.complex64)
+            for node in self._nodes.values()
+            for view, parts in node.constellations.items()
+        }
+
+    def _start(self, scratch: Path) -> None:
+        files: dict[str, Any] = {}
+        for flow, traffic in self._traffic.items():
+            files |= {f"send_{flow}": traffic.cutter.path(), f"recv_{flow}": scratch / flow}
+        config = scratch / "testbed.yaml"
+        save_testbed(replace(self._testbed, data=replace(self._testbed.data, **files)), config)
+        for name in ("air", *NODES):
+            options = [f"--config={config}", "--virtual"]
+            if name == "source":
+                options.append(f"--rounds={self.scenario.rounds}")
+            elif name != "air" and self._record:
+                options.append(f"--record={self._record}")
+            self._nodes[name] = NodeProcess(name, options, self._note)
+
+    def _note(self, event: Entry) -> None:
+        # Before and after the data, nodes that are not there yet, or any more, are no news.
+        if self._sending and len(self._events) < _MAX_EVENTS:
+            self._events.append({key: event[key] for key in ("node", "event", "message")})
+            if event["level"] == "warning":
+                self.on_warning(event)
+
+    def _send(self, progress: Callable[[int], None]) -> Report:
+        """Until the source ends. Returns the air's statistics from when the source began."""
+        source, air_before = self._nodes["source"], None
+        rounds, last_change = 0, time.monotonic()
+        while source.running():
+            for node in self._nodes.values():
+                if node is not source:
+                    node.check_running()
+            stats = source.stats.get("a", {"rounds": 0, "data_rounds": 0})
+            progress(stats["data_rounds"])
+            if stats["rounds"] != rounds:
+                rounds, last_change, self._sending = stats["rounds"], time.monotonic(), True
+                air_before = air_before or self._nodes["air"].stats
+            elif time.monotonic() - last_change > _STALL_SECONDS:
+                raise RuntimeError(f"the testbed stalled in round {rounds}")
+            time.sleep(_POLL_SECONDS)
+        self._sending = False
+        source.check_ended_well()
+        return air_before or {"seconds": 0, "slipped_seconds": 0}
+
+    def _drain(self) -> None:
+        """Until each destination has worked through the time of the last broadcast."""
+        under_way = self._testbed.timing.relay_lead + 3 * self._testbed.round_seconds() + 0.1
+        last = self._nodes["source"].stats["radio_time"] + under_way
+        deadline = time.monotonic() + under_way + _DRAIN_SECONDS
+        if not all(map(self._testbed.shares_time, NODES)):
+            last, deadline = float("inf"), time.monotonic() + under_way + 0.5
+        for flow in FLOWS:
+            node = self._nodes[f"destination_{flow}"]
+            while (
+                node.stats["radio_time"] - node.stats["lag"] < last and time.monotonic() < deadline
+            ):
+                node.check_running()
+                time.sleep(_POLL_SECONDS)
+
+    def _report(self, air_before: Report) -> Report:
+        nodes = {name: node.stats for name, node in self._nodes.items()}
+        pair, air = nodes.pop("source"), nodes.pop("air")
+        shared = {key: value for key, value in pair.items() if key not in FLOWS}
+        nodes = {f"source_{flow}": pair[flow] | shared for flow in FLOWS} | nodes
+        flows = [nodes[f"destination_{flow}"] for flow in FLOWS]
+        wrong = sum(flow["wrong_packets"] for flow in flows)
+        wrong += sum(traffic.wrong_packets for traffic in self._traffic.values())
+
+        source, senders = nodes["source_a"], (pair, nodes["relay"])
+        slots = source["rounds"] - max(0, source["first_data_round"]) + source["unused_slots"]
+        seconds, slipped = (air[key] - air_before[key] for key in ("seconds", "slipped_seconds"))
+        late, timed = (
+            sum(node[key] for node in senders) for key in ("late_bursts", "bursts_timed")
+        )
+        user_bits = 8 * sum(flow["user_bytes"] for flow in flows)
+        return self.scenario.report(flows[0]["frames"], flows[1]["frames"], wrong) | {
+            "goodput_bps": user_bits / (slots * self._testbed.round_seconds()),
+            "probe_rounds": source["rounds"] - source["data_rounds"],
+            "unsent_rounds": self.scenario.rounds - source["data_rounds"],
+            "simd": _native.simd_target(),
+            "late_fraction": late / max(1, timed),
+            "real_time": seconds / (seconds + slipped) if seconds else 1.0,
+            "events": self._events,
+            "nodes": nodes,
+        }

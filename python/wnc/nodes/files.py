@@ -1,0 +1,185 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files as packets, and back."""
+
+import bisect
+import os
+import struct
+import zlib
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from .._native import PACKET_OVERHEAD
+
+_MARK = b"WNF\x01"
+#: The mark, the file's size and CRC-32, and the packet's offset.
+_HEADER = struct.Struct(">4sQIQ")
+MIN_FILE_PACKET = _HEADER.size + 1
+_MAX_FILE_BYTES = 1 << 44
+_BLOCK = 1 << 20
+
+#: The first and the last byte.
+Gap = tuple[int, int]
+
+
+class Identity(NamedTuple):
+    size: int
+    crc: int
+
+
+class Piece(NamedTuple):
+    file: Identity
+    offset: int
+    data: bytes
+
+
+def read_piece(packet: bytes) -> Piece | None:
+    """None if the packet is not a file's."""
+    if len(packet) < _HEADER.size:
+        return None
+    mark, size, crc, offset = _HEADER.unpack_from(packet)
+    data = packet[_HEADER.size :]
+    valid = mark == _MARK and offset + len(data) <= size <= _MAX_FILE_BYTES
+    return Piece(Identity(size, crc), offset, data) if valid else None
+
+
+class FileCutter:
+    """A file's `count` packets. An empty file has one."""
+
+    def __init__(self, source: BinaryIO, packet_bytes: int) -> None:
+        if packet_bytes < MIN_FILE_PACKET:
+            raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
+        self._source = source
+        self.chunk = packet_bytes - _HEADER.size
+        size = crc = 0
+        while block := os.pread(source.fileno(), _BLOCK, size):
+            size, crc = size + len(block), zlib.crc32(block, crc)
+        self.identity = Identity(size, crc)
+        self.count = max(1, -(-size // self.chunk))
+
+    def path(self) -> Path:
+        return Path(self._source.name).absolute()
+
+    def frame_bytes(self) -> int:
+        """The room that the whole file takes in frames."""
+        return self.identity.size + self.count * (_HEADER.size + PACKET_OVERHEAD)
+
+    def packet(self, index: int, copy: BinaryIO | None = None) -> bytes:
+        """With `copy`, its data comes from there instead."""
+        offset = index * self.chunk
+        data = os.pread(
+            (copy or self._source).fileno(), min(self.chunk, self.identity.size - offset), offset
+        )
+        return _HEADER.pack(_MARK, *self.identity, offset) + data
+
+
+class FileJoiner:
+    """Writes one file's pieces to `output`, if any, with zeros for what does not arrive.
+
+    A piece that comes a second time can fill a gap, unless the output is a pipe.
+    """
+
+    def __init__(self, identity: Identity, output: BinaryIO | None = None) -> None:
+        self.identity = identity
+        self.output = output
+        self.received = 0
+        self._reached = 0
+        self._gaps: list[Gap] = []
+
+    def add(self, piece: Piece) -> None:
+        end = piece.offset + len(piece.data)
+        if piece.offset >= self._reached:
+            self._skip_to(piece.offset)
+            self._write(piece.data)
+            self._reached = end
+            self.received += len(piece.data)
+        elif self.output is None or self.output.seekable():
+            self._fill(piece.offset, end - 1, piece.data)
+
+    def finish(self) -> list[Gap]:
+        """Gives the output its full size."""
+        self._skip_to(self.identity.size)
+        if self.output:
+            self.output.flush()
+        return self._gaps
+
+    def _fill(self, first: int, last: int, data: bytes) -> None:
+        index = bisect.bisect_right(self._gaps, (first, self.identity.size)) - 1
+        if index < 0 or not data or self._gaps[index][1] < last:
+            return
+        if self.output:
+            self.output.seek(first)
+            self.output.write(data)
+            self.output.seek(self._reached)
+        self.received += len(data)
+        start, end = self._gaps[index]
+        self._gaps[index : index + 1] = [
+            gap for gap in ((start, first - 1), (last + 1, end)) if gap[0] <= gap[1]
+        ]
+
+    def _skip_to(self, offset: int) -> None:
+        if offset <= self._reached:
+            return
+        self._gaps.append((self._reached, offset - 1))
+        if self.output and self.output.seekable():
+            self.output.seek(offset - 1)
+            self._reached = offset - 1
+        for start in range(self._reached, offset, _BLOCK) if self.output else ():
+            self._write(bytes(min(_BLOCK, offset - start)))
+        self._reached = offset
+
+    def _write(self, data: bytes) -> None:
+        if self.output:
+            self.output.write(data)
+
+
+class FileReceiver:
+    """Writes whichever file arrives to `path`, which it leaves alone until then."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.joiner: FileJoiner | None = None
+
+    def receive(self, packet: bytes) -> Piece | None:
+        piece = read_piece(packet)
+        if piece is None:
+            return None
+        if self.joiner is None or self.joiner.identity != piece.file:
+            self.close()
+            self.joiner = None
+            self.joiner = FileJoiner(piece.file, self.path.open("wb") if self.path else None)
+        self.joiner.add(piece)
+        if self.joiner.received == piece.file.size:
+            self.joiner.finish()
+        return piece
+
+    def report(self) -> dict[str, Any] | None:
+        """On the latest file, if one has come."""
+        joiner = self.joiner
+        if joiner is None:
+            return None
+        size, crc = joiner.identity
+        path = self.path and str(self.path)
+        return {"path": path, "bytes": size, "crc": crc, "missing_bytes": size - joiner.received}
+
+    def close(self) -> list[Gap]:
+        """Completes the file, and returns its gaps."""
+        if self.joiner is None:
+            return []
+        output = self.joiner.output
+        try:
+            return self.joiner.finish()
+        finally:
+            self.joiner.output = None
+            if output:
+                output.close()
+
+
+def same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second) and first.is_file()
+    return first.resolve() == second.resolve()
+
+
+def can_write(path: Path) -> bool:
+    target = path if path.exists() else path.parent
+    return path.parent.is_dir() and not path.is_dir() and os.access(target, os.W_OK)

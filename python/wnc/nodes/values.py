@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settings from their text. The command line and the testbed file take the same forms."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._native import MAX_PACKET_BYTES
+from .air import MAX_CLOCK_PPM, MAX_DELAY_B
+from .paths import MAX_TAPS
+
+#: Raises ValueError, with a message that quotes the text.
+Parser = Callable[[str], Any]
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number in a closed range. A whole one may still be written like 1e5."""
+
+    low: float
+    high: float
+    whole: bool = False
+
+    def __call__(self, text: str) -> float:
+        try:
+            number = int(text) if text.isdecimal() else float(text)
+        except ValueError:
+            number = math.nan
+        if not self.low <= number <= self.high or (self.whole and number % 1):
+            kind = "a whole number" if self.whole else "a number"
+            raise ValueError(f"{text!r} is not {kind} from {self.low:g} to {self.high:g}")
+        return int(number) if self.whole else float(number)
+
+
+def whole(low: float, high: float) -> Number:
+    return Number(low, high, whole=True)
+
+
+def rate(text: str) -> float:
+    """A code rate such as 0.6 or 2/3. Which ones work is for the mode to say."""
+    try:
+        top, slash, bottom = text.partition("/")
+        return float(top) / float(bottom if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(f"{text!r} is not a rate such as 0.6 or 2/3") from None
+
+
+def switch(text: str) -> bool:
+    if text.lower() in ("on", "true", "yes", "1"):
+        return True
+    if text.lower() in ("off", "false", "no", "0"):
+        return False
+    raise ValueError(f"{text!r} is neither on nor off")
+
+
+SNR = Number(-50, 200)
+
+PARSERS: dict[str, Parser] = {
+    "nb": whole(0, 6),
+    "ns": whole(0, 3),
+    "rate_b": rate,
+    "rate_s": rate,
+    "gray": switch,
+    "snr_mac": SNR,
+    "snr_hsi": SNR,
+    "snr_bc": SNR,
+    "snr_direct": SNR,
+    "gain_b_db": Number(-40, 40),
+    "rounds": whole(1, 1e9),
+    "symbols": whole(1, 256),
+    "seed": whole(0, 2**64 - 1),
+    "samp_rate": Number(1e3, 1e9),
+    "prerotation": switch,
+    "balance_db": Number(0, 40),
+    "phase_deg": Number(-1e6, 1e6),
+    "delay_b": Number(-MAX_DELAY_B, MAX_DELAY_B),
+    "taps": whole(1, MAX_TAPS),
+    "cfo_hz": Number(-5e8, 5e8),
+    "source_cfo_hz": Number(-5e8, 5e8),
+    "drift_deg": Number(0, 1e5),
+    "clock_ppm": Number(-MAX_CLOCK_PPM, MAX_CLOCK_PPM),
+    "dc": Number(-10, 10),
+    "clip": Number(0, 10),
+    "feedback_delay": whole(1, 200),
+    "feedback_loss": Number(0, 1),
+    "packet_bytes": whole(1, MAX_PACKET_BYTES),
+}

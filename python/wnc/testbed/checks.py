@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a testbed's settings must satisfy together."""
+
+import math
+from collections.abc import Iterator
+from ipaddress import IPv4Address
+from itertools import combinations
+from pathlib import Path
+
+from ..nodes.files import MIN_FILE_PACKET, same_file
+from . import n210
+from .settings import FLOWS, N210, NODES, Endpoint, Testbed
+
+#: A dotted key, and what is the matter with it.
+Finding = tuple[str, str]
+
+#: A rate typed to four digits is near enough.
+RATE_TOLERANCE = 1e-3
+#: The relay tells 255 corrections apart, and issues one every four rounds once it has locked.
+_MAX_SOURCE_LEAD_ROUNDS = 200
+MAX_DESTINATION_MEMORY = 4096
+
+_TRANSMIT_KEYS = {"source": ("tx_gain_a", "tx_gain_b"), "relay": ("tx_gain",)}
+
+
+def check_consistent(testbed: Testbed) -> None:
+    checks = [_sites, _timing, _data, *([_hardware] if testbed.radio.model == N210 else [])]
+    for check in checks:
+        for key, problem in check(testbed):
+            raise testbed.origin.refuse(key, problem)
+
+
+def check_ready(testbed: Testbed, node: str) -> None:
+    for key, problem in missing_settings(testbed, node):
+        raise testbed.origin.refuse(key, problem)
+
+
+def missing_settings(testbed: Testbed, node: str) -> Iterator[Finding]:
+    """What has no safe default."""
+    if testbed.radio.frequency is None:
+        yield "radio.frequency", "not set, and no radio starts without it"
+    for name in _TRANSMIT_KEYS.get(node, ()):
+        if getattr(testbed.site(node), name) is None:
+            yield f"{node}.{name}", "not set, and nothing transmits without it"
+    if not testbed.site(node).address.strip(", "):
+        yield f"{node}.address", "not set, and UHD would take any radio that it finds"
+
+
+def _sites(testbed: Testbed) -> Iterator[Finding]:
+    for node in NODES:
+        site = testbed.site(node)
+        most = 2 if node == "source" else 1
+        if not 1 <= len(site.clock_source) <= most:
+            yield f"{node}.clock_source", f"give one for each motherboard, and at most {most}"
+        if len(site.time_source) != len(site.clock_source):
+            yield (
+                f"{node}.time_source",
+                "give as many as clock_source has: one for each motherboard",
+            )
+        if testbed.side_links.emulated() and node != "relay" and not site.has_pps():
+            yield f"{node}.time_source", "emulated side links need a common PPS"
+    for first, second in combinations(NODES, 2):
+        one, other = testbed.site(first), testbed.site(second)
+        if one.endpoint() == other.endpoint():
+            yield f"{second}.port", f"{first} has {one.endpoint()} already"
+        local = [IPv4Address(site.host).is_loopback for site in (one, other)]
+        if local[0] != local[1]:
+            near, far = (first, second) if local[0] else (second, first)
+            yield f"{near}.host", f"{far} cannot reach a loopback address; give this host's own"
+
+
+def _timing(testbed: Testbed) -> Iterator[Finding]:
+    longest = _MAX_SOURCE_LEAD_ROUNDS * testbed.round_seconds()
+    if testbed.mode.prerotation and testbed.timing.source_lead > longest:
+        yield (
+            "timing.source_lead",
+            f"feedback may be {_MAX_SOURCE_LEAD_ROUNDS} rounds late, which is {longest:.3g} s "
+            "here; lower it, or use more symbols",
+        )
+    if testbed.memory() > MAX_DESTINATION_MEMORY:
+        yield (
+            "timing.relay_lead",
+            f"a destination waits at most {MAX_DESTINATION_MEMORY} rounds for a broadcast; "
+            "lower it, or use more symbols",
+        )
+
+
+def _data(testbed: Testbed) -> Iterator[Finding]:
+    data = testbed.data
+    for flow in FLOWS:
+        send, recv = data.send(flow), data.recv(flow)
+        if send and recv and isinstance(send, Endpoint) != isinstance(recv, Endpoint):
+            yield f"data.recv_{flow}", f"this and send_{flow} must both be files, or both UDP"
+        if isinstance(send, Path) and data.packet_bytes < MIN_FILE_PACKET:
+            yield "data.packet_bytes", f"a file needs packets of {MIN_FILE_PACKET} bytes or more"
+    hosts = {f"send_{flow}": testbed.source.host for flow in FLOWS}
+    hosts |= {f"recv_{flow}": testbed.destination(flow).host for flow in FLOWS}
+    for first, second in combinations(hosts, 2):
+        one, other = getattr(data, first), getattr(data, second)
+        files = isinstance(one, Path) and isinstance(other, Path)
+        if files and second.startswith("recv") and hosts[first] == hosts[second]:
+            if same_file(one, other):
+                yield f"data.{second}", f"this would overwrite {first}, {one}"
+        elif second == "send_b" and isinstance(one, Endpoint) and one == other:
+            yield f"data.{second}", f"{first} has {one} already"
+
+
+def _hardware(testbed: Testbed) -> Iterator[Finding]:
+    radio = testbed.radio
+    granted = n210.granted_rate(radio.samp_rate)
+    if not math.isclose(granted, radio.samp_rate, rel_tol=RATE_TOLERANCE):
+        yield "radio.samp_rate", f"an N210 runs at 100e6 / N, and the nearest is {granted:.7g}"
+    if radio.frequency and not any(low <= radio.frequency <= high for low, high in n210.BANDS):
+        yield "radio.frequency", "an XCVR2450 covers 2.4e9 to 2.5e9 and 4.9e9 to 6e9 Hz"
+    if len(testbed.source.clock_source) != 2:
+        yield (
+            "source.clock_source",
+            "the sources are two N210s, so give two, as in [external, mimo]",
+        )
+    choices = {
+        "clock_source": n210.CLOCK_SOURCES,
+        "time_source": n210.TIME_SOURCES,
+        "tx_antenna": n210.ANTENNAS,
+        "rx_antenna": n210.ANTENNAS,
+    }
+    for node in NODES:
+        for name, value in vars(testbed.site(node)).items():
+            values = value if isinstance(value, tuple) else (value,)
+            if name in choices and not set(values) <= set(choices[name]):
+                yield f"{node}.{name}", f"an {N210} has {', '.join(choices[name])}"
+            most = n210.MAX_RX_GAIN if name == "rx_gain" else n210.MAX_TX_GAIN
+            if "gain" in name and value is not None and not 0 <= value <= most:
+                yield f"{node}.{name}", f"an XCVR2450's runs from 0 to {most:g} dB"

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Gives radios on different hosts the same time, from a common PPS.
+
+The source names the seconds, after its computer's clock, unless a node that is running already has
+named them. The network only has to be right to a fraction of a second; the PPS does the rest.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+SECOND = 1_000_000_000
+#: Radios that are further apart count different seconds.
+TOLERANCE = SECOND // 4
+
+_LISTEN_SECONDS = 0.3
+_POLL_SECONDS = 0.01
+_ATTEMPTS = 3
+
+Clock = Callable[[], int | None]
+
+
+def nanoseconds(spec: Any) -> int:
+    return int(spec.get_full_secs() * SECOND + round(spec.get_frac_secs() * SECOND))
+
+
+def free_running(time_ns: int) -> Callable[[], int]:
+    """A clock that shows this time now."""
+    offset = time_ns - time.monotonic_ns()
+    return lambda: time.monotonic_ns() + offset
+
+
+def name_seconds(device: Any, heard: Clock) -> Callable[[], int]:
+    """For the source: the common time that others have, or else a new one."""
+    deadline = time.monotonic() + _LISTEN_SECONDS
+    while (known := heard()) is None and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    if known is not None:
+        return free_running(known)
+    await_edge(device)
+    since_edge = nanoseconds(device.get_time_now(0)) - nanoseconds(device.get_time_last_pps(0))
+    return free_running(round(time.time()) * SECOND + since_edge)
+
+
+def await_edge(device: Any) -> None:
+    before, deadline = nanoseconds(device.get_time_last_pps(0)), time.monotonic() + 2.5
+    while nanoseconds(device.get_time_last_pps(0)) == before:
+        if time.monotonic() > deadline:
+            raise RuntimeError(
+                "no PPS reaches the radio; check its cable, or set time_source: none"
+            )
+        time.sleep(_POLL_SECONDS)
+
+
+def await_seconds(heard: Clock) -> Callable[[], int]:
+    """For the other nodes, which have nothing to do before the source runs."""
+    while (known := heard()) is None:
+        time.sleep(_POLL_SECONDS)
+    return free_running(known)
+
+
+def set_time(device: Any, common: Callable[[], int]) -> None:
+    """Leaves a radio alone that has the time already, so that a restart is quick."""
+    from gnuradio import uhd
+
+    for _ in range(_ATTEMPTS):
+        if _has_time(device, common):
+            return
+        # Well clear of the edges, every host means the same one by "next".
+        while not 0.02 < common() % SECOND / SECOND < 0.7:
+            time.sleep(_POLL_SECONDS)
+        edge = common() // SECOND + 1
+        device.set_time_next_pps(uhd.time_spec(edge, 0.0))
+        time.sleep(max(0.0, (edge * SECOND - common()) / SECOND + 0.15))
+    if not _has_time(device, common):
+        raise RuntimeError(
+            "the radio does not take the common time; check that its PPS is the other radios', "
+            "or set time_source: none"
+        )
+
+
+def _has_time(device: Any, common: Callable[[], int]) -> bool:
+    boards = range(device.get_num_mboards())
+    near = all(abs(nanoseconds(device.get_time_now(n)) - common()) < TOLERANCE for n in boards)
+    edge = nanoseconds(device.get_time_last_pps(0))
+    on_the_second = min(edge % SECOND, -edge % SECOND) < 1000
+    return near and on_the_second and common() - edge < 2 * SECOND

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads and writes testbed files."""
+
+import difflib
+import os
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from .checks import check_consistent, check_ready
+from .parsers import FILE_PARSERS, LISTS, place_text
+from .settings import NODES, Endpoint, Origin, Testbed
+from .text import UNDECODED, read_yaml
+
+DEFAULT_FILE = Path(__file__).with_name("default.yaml")
+
+_NULL = "tag:yaml.org,2002:null"
+
+
+def load_testbed(path: str | os.PathLike[str], node: str | None = None) -> Testbed:
+    """Reads a testbed file. With `node`, such as "relay", it must say all that this node needs.
+
+    Raises ValueError with the line of what is wrong.
+    """
+    if node not in (None, *NODES):
+        raise ValueError(f"node must be one of {', '.join(NODES)}, not {node!r}")
+    testbed = _Reader(Path(path)).read()
+    check_consistent(testbed)
+    if node:
+        check_ready(testbed, node)
+    return testbed
+
+
+def preview_testbed(path: str) -> Testbed:
+    """For Companion's display, which needs numbers even before there is a file: 0 stands in."""
+    try:
+        testbed = load_testbed(path)
+    except (OSError, ValueError):
+        testbed = load_testbed(DEFAULT_FILE)
+    return with_transmit_defaults(testbed, 0.0)
+
+
+def with_transmit_defaults(testbed: Testbed, frequency: float) -> Testbed:
+    """Fills in a missing frequency and gains. Not for real radios."""
+    source, relay = testbed.source, testbed.relay
+    return replace(
+        testbed,
+        radio=replace(testbed.radio, frequency=testbed.radio.frequency or frequency),
+        source=replace(source, tx_gain_a=source.tx_gain_a or 0, tx_gain_b=source.tx_gain_b or 0),
+        relay=replace(relay, tx_gain=relay.tx_gain or 0),
+    )
+
+
+def save_testbed(testbed: Testbed, path: Path) -> None:
+    path.write_text(yaml.safe_dump(plain_settings(testbed), sort_keys=False))
+
+
+def plain_settings(value: Any) -> Any:
+    """Settings, or a part of them, as YAML and JSON take them."""
+    if is_dataclass(value):
+        return {key: plain_settings(getattr(value, key)) for key in _keys(value)}
+    if isinstance(value, Path | Endpoint):
+        return place_text(value)
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _keys(section: Any) -> list[str]:
+    return [field.name for field in fields(section) if field.name != "origin"]
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lines: dict[str, int] = {}
+        self._origin = Origin(str(path), self._lines)
+
+    def read(self) -> Testbed:
+        root = read_yaml(self._path)
+        if not isinstance(root, yaml.MappingNode):
+            line = root.start_mark.line + 1
+            raise ValueError(f"{self._path}, line {line}: expected sections such as radio:")
+        # A later version's keys would only hide the real problem.
+        root.value.sort(key=lambda entry: entry[0].value != "version")
+        testbed: Testbed = self._section(Testbed(origin=self._origin), root, "")
+        return testbed
+
+    def _section(self, defaults: Any, node: yaml.Node, prefix: str) -> Any:
+        if not isinstance(node, yaml.MappingNode):
+            example = _keys(defaults)[0]
+            raise self._origin.refuse(prefix[:-1], f"expected indented keys such as {example}:")
+        given = {}
+        for key_node, value in node.value:
+            name = self._claim(key_node, defaults, prefix)
+            if value.tag == _NULL or value.value == "":
+                continue
+            default = getattr(defaults, name)
+            if is_dataclass(default):
+                given[name] = self._section(default, value, f"{name}.")
+            elif name in LISTS:
+                items = value.value if isinstance(value, yaml.SequenceNode) else [value]
+                given[name] = tuple(self._value(prefix, name, item) for item in items)
+            else:
+                given[name] = self._value(prefix, name, value)
+        try:
+            return replace(defaults, **given)
+        except ValueError as error:
+            # A mode's error starts with the key at fault, if there is one.
+            blamed = next((name for name in given if str(error).startswith(name)), None)
+            raise self._origin.refuse(
+                prefix + blamed if blamed else prefix[:-1], str(error)
+            ) from None
+
+    def _claim(self, key_node: yaml.Node, section: Any, prefix: str) -> str:
+        name = key_node.value if isinstance(key_node, yaml.ScalarNode) else "?"
+        key, earlier = prefix + name, self._lines.get(prefix + name)
+        self._lines[key] = key_node.start_mark.line + 1
+        if name not in _keys(section):
+            raise self._origin.refuse(key, f"no such key; {_suggest(name, section)}")
+        if earlier:
+            raise self._origin.refuse(key, f"line {earlier} has set this already")
+        return str(name)
+
+    def _value(self, prefix: str, name: str, node: yaml.Node) -> Any:
+        try:
+            if not isinstance(node, yaml.ScalarNode):
+                raise ValueError("expected one value")
+            if UNDECODED in node.value:
+                raise ValueError("this has letters in an unknown code page; save the file as UTF-8")
+            value = FILE_PARSERS[name](node.value)
+        except ValueError as error:
+            raise self._origin.refuse(prefix + name, str(error)) from None
+        if isinstance(value, Path):
+            return self._path.parent / os.path.expanduser(value)
+        return value
+
+
+def _suggest(name: str, section: Any) -> str:
+    keys = _keys(section)
+    homes = [key for key in _keys(Testbed()) if name in _keys_within(getattr(Testbed(), key))]
+    if close := difflib.get_close_matches(name.lower(), keys, 1, 0.75 if homes else 0.6):
+        return f"did you mean {close[0]}?"
+    if homes:
+        return f"it belongs under {' or '.join(homes)}"
+    return f"the keys here are {', '.join(keys)}"
+
+
+def _keys_within(value: Any) -> list[str]:
+    return _keys(value) if is_dataclass(value) else []

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the nodes tell each other of themselves, many times a second."""
+
+import struct
+import time
+import zlib
+from typing import NamedTuple
+
+from .control import ControlLink, peers_of
+from .datagrams import Kind, Refused
+from .settings import Testbed
+
+HELLO_SECONDS = 0.04
+_SILENT_SECONDS = 0.5
+_LAYOUT = struct.Struct(">3?IQ")
+
+
+class Hello(NamedTuple):
+    #: The node's radio is running, and its host keeps up.
+    ready: bool = False
+    #: Whether each flow carries test packets.
+    testing_a: bool = False
+    testing_b: bool = False
+    settings: int = 0
+    #: The common time, or 0 if the node does not have it.
+    time_ns: int = 0
+
+
+def settings_digest(testbed: Testbed) -> int:
+    """Of what must be the same on every host."""
+    shared = (
+        testbed.radio.frequency or 0,
+        testbed.radio.samp_rate,
+        testbed.round_samples(),
+        testbed.data.packet_bytes,
+        testbed.side_links.emulated(),
+    )
+    return zlib.crc32(struct.pack(">2d2I?", *shared))
+
+
+class Peers:
+    def __init__(self, link: ControlLink, node: str) -> None:
+        self.names = peers_of(node)
+        self._link = link
+        self._latest: dict[str, tuple[Hello, int]] = {}
+        link.handlers[Kind.HELLO] = self._hear
+
+    def greet(self, hello: Hello) -> None:
+        for peer in self.names:
+            self._link.send(peer, Kind.HELLO, _LAYOUT.pack(*hello))
+
+    def last(self, peer: str) -> Hello | None:
+        """Its latest hello, however old."""
+        return self._latest[peer][0] if peer in self._latest else None
+
+    def current(self, peer: str) -> Hello | None:
+        """Its latest hello, with the time brought up to now. None if it has fallen silent."""
+        if peer not in self._latest:
+            return None
+        hello, heard = self._latest[peer]
+        age = time.monotonic_ns() - heard
+        if age > _SILENT_SECONDS * 1e9:
+            return None
+        return hello._replace(time_ns=hello.time_ns + age) if hello.time_ns else hello
+
+    def ready(self, peer: str) -> bool:
+        hello = self.current(peer)
+        return hello is not None and hello.ready
+
+    def common_time_ns(self) -> int | None:
+        """From the first peer that has it, which is the source if that runs."""
+        hellos = filter(None, map(self.current, self.names))
+        return next((hello.time_ns for hello in hellos if hello.time_ns), None)
+
+    def _hear(self, sender: str, payload: bytes) -> None:
+        if len(payload) != _LAYOUT.size:
+            raise Refused("datagrams_malformed")
+        hello = Hello(*_LAYOUT.unpack(payload))
+        if hello.time_ns >= 2**32 * 10**9:
+            raise Refused("datagrams_malformed")
+        self._latest[sender] = hello, time.monotonic_ns()

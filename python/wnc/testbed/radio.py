@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens a node's UHD blocks, sets them from the testbed file, and checks what they grant."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .._native import LENGTH_KEY
+from . import n210
+from .checks import RATE_TOLERANCE, check_ready
+from .settings import N210, DestinationSite, RelaySite, SourceSite, Testbed
+
+_LOCK_SECONDS = 3.0
+_LOCK_SENSORS = {"external": "ref_locked", "gpsdo": "ref_locked", "mimo": "mimo_locked"}
+#: Gains come in steps of up to 2 dB.
+_GAIN_TOLERANCE = 2.0
+_SHIFT_TOLERANCE_HZ = 0.1
+
+
+@dataclass(frozen=True)
+class Usrp:
+    """A node's usrp_source, its usrp_sink, or both on one device."""
+
+    source: Any = None
+    sink: Any = None
+
+    @property
+    def device(self) -> Any:
+        """Either block, for what they share: clocks and time."""
+        return self.source if self.sink is None else self.sink
+
+    @property
+    def virtual(self) -> bool:
+        return getattr(self.device, "is_virtual", False) is True
+
+
+def open_usrp(testbed: Testbed, node: str) -> Usrp:
+    from gnuradio import uhd
+
+    check_ready(testbed, node)
+    site = testbed.site(node)
+    source = sink = None
+    try:
+        if node != "source":
+            source = uhd.usrp_source(site.address, uhd.stream_args("fc32", channels=[0]))
+        if node in ("source", "relay"):
+            # By default a late burst would still go out, without its head.
+            stream = uhd.stream_args(
+                "fc32",
+                args=uhd.device_addr("underflow_policy=next_burst"),
+                channels=[0, 1] if node == "source" else [0],
+            )
+            sink = uhd.usrp_sink(site.address, stream, LENGTH_KEY)
+    except RuntimeError as error:
+        raise RuntimeError(
+            f"cannot open the {node}'s radio at {site.address}. Is it on, cabled, and not in use "
+            f"by another program? The driver says: {error}"
+        ) from None
+    return Usrp(source, sink)
+
+
+def set_up(usrp: Usrp, testbed: Testbed, node: str) -> float:
+    """Returns the sample rate granted. Raises RuntimeError if the radio will not do as told."""
+    check_ready(testbed, node)
+    site, device = testbed.site(node), usrp.device
+    if device.get_num_mboards() != len(site.clock_source):
+        problem = f"the radio has {device.get_num_mboards()} motherboards; give one for each"
+        raise _failure(testbed, f"{node}.clock_source", problem)
+    blocks = [block for block in (usrp.sink, usrp.source) if block is not None]
+    for board, (clock, pps) in enumerate(zip(site.clock_source, site.time_source, strict=True)):
+        device.set_clock_source(clock, board)
+        device.set_time_source(pps, board)
+        for block in blocks if site.subdev else ():
+            block.set_subdev_spec(site.subdev, board)
+    rates = [_set_rate(block, testbed) for block in blocks]
+
+    if isinstance(site, SourceSite):
+        _set_channels(usrp.sink, testbed, node, site.tx_antenna, ("tx_gain_a", "tx_gain_b"))
+    if isinstance(site, RelaySite):
+        _set_channels(usrp.sink, testbed, node, site.tx_antenna, ("tx_gain",))
+    if isinstance(site, DestinationSite):
+        _set_channels(usrp.source, testbed, node, site.rx_antenna, ("rx_gain",))
+        if testbed.radio.bandwidth:
+            usrp.source.set_bandwidth(testbed.radio.bandwidth, 0)
+
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while missing := missing_locks(usrp, testbed, node):
+        if time.monotonic() > deadline:
+            raise RuntimeError(f"the {node}'s radio does not lock: {missing}")
+        time.sleep(0.05)
+    return rates[0]
+
+
+def missing_locks(usrp: Usrp, testbed: Testbed, node: str) -> str:
+    """What is not locked, or nothing. gr-uhd checks only before the clock sources are set."""
+    device, missing = usrp.device, []
+    for board, clock in enumerate(testbed.site(node).clock_source):
+        sensor = _LOCK_SENSORS.get(clock)
+        has_sensor = sensor in device.get_mboard_sensor_names(board)
+        if has_sensor and not device.get_mboard_sensor(sensor, board).to_bool():
+            cable = "MIMO cable" if clock == "mimo" else "10 MHz reference"
+            missing.append(f"{sensor} is false on board {board}, so check its {cable}")
+    for channel in range(2 if node == "source" else 1):
+        has_sensor = "lo_locked" in device.get_sensor_names(channel)
+        if has_sensor and not device.get_sensor("lo_locked", channel).to_bool():
+            missing.append(f"lo_locked is false on channel {channel}")
+    return "; ".join(missing)
+
+
+def _set_rate(block: Any, testbed: Testbed) -> float:
+    block.set_samp_rate(testbed.radio.samp_rate)
+    granted = float(block.get_samp_rate())
+    if not math.isclose(granted, testbed.radio.samp_rate, rel_tol=RATE_TOLERANCE):
+        raise _failure(testbed, "radio.samp_rate", f"the radio grants {granted:.7g} instead")
+    return granted
+
+
+def _set_channels(
+    block: Any, testbed: Testbed, node: str, antenna: str, gain_keys: Sequence[str]
+) -> None:
+    shifts = []
+    for channel, key in enumerate(gain_keys):
+        shifts.append(_tune(block, testbed, channel))
+        block.set_antenna(antenna, channel)
+        gain = float(getattr(testbed.site(node), key))
+        block.set_gain(gain, channel)
+        if abs((granted := block.get_gain(channel)) - gain) > _GAIN_TOLERANCE:
+            raise _failure(testbed, f"{node}.{key}", f"the radio grants {granted:g} dB instead")
+    # The digital mixer restarts with each burst, so unequal shifts would turn B against A.
+    if max(shifts) - min(shifts) > _SHIFT_TOLERANCE_HZ:
+        problem = f"the sources' digital shifts differ: {shifts[0]:g} and {shifts[1]:g} Hz"
+        raise _failure(testbed, "radio.frequency", problem)
+
+
+def _tune(block: Any, testbed: Testbed, channel: int) -> float:
+    """Returns the digital mixer's share of the frequency."""
+    frequency = float(testbed.radio.frequency or 0)
+    shift = float(block.set_center_freq(frequency, channel).actual_dsp_freq)
+    tuned = block.get_center_freq(channel)
+    if abs(tuned - frequency) > 1e-4 * testbed.radio.samp_rate:
+        raise _failure(testbed, "radio.frequency", f"the radio tunes to {tuned:.10g} Hz instead")
+    if testbed.radio.model == N210 and abs(shift) > _SHIFT_TOLERANCE_HZ:
+        raise _failure(
+            testbed,
+            "radio.frequency",
+            f"the oscillator is {abs(shift):g} Hz off it, and UHD may then radiate on another "
+            f"frequency than it reports; use {n210.EXACT_FREQUENCIES}",
+        )
+    return shift
+
+
+def _failure(testbed: Testbed, key: str, problem: str) -> RuntimeError:
+    return RuntimeError(f"{testbed.origin.locate(key)}: {problem}")

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the relay's station and the destinations' share."""
+
+from pathlib import Path
+from typing import Any
+
+from .. import _native
+from ..nodes.base import Stats
+from .peers import Hello
+from .radio import Usrp
+from .recording import Recorder, check_directory
+from .settings import Testbed
+from .station import Station
+
+#: The stream's start is set this far ahead. After a late start the radio would stay silent.
+_START_SECONDS = 0.25
+_READY_LAG_SECONDS = 0.2
+#: A rare peak does no harm.
+_CLIPPED_SHARE = 1e-4
+
+
+class ReceivingStation(Station):
+    """Its first stream takes a usrp_source's samples, and gives them to the node."""
+
+    def __init__(
+        self,
+        name: str,
+        testbed: Testbed,
+        node: Any,
+        usrp: Usrp,
+        record: str,
+        log: str,
+        streams: int,
+    ) -> None:
+        if record:
+            check_directory(Path(record))
+        self._record = record
+        self._recorder: Recorder | None = None
+        self._lag: int | None = None
+        self._clipping_since = {"samples": 0, "clipped_samples": 0}
+        super().__init__(name, testbed, node, usrp, log, streams)
+
+    def stats(self) -> Stats:
+        return super().stats() | {"lag": (self._lag or 0) / self._clock.samp_rate}
+
+    def _join(self) -> None:
+        from gnuradio import uhd
+
+        testbed, rate = self._testbed, self._clock.samp_rate
+        self._gate = _native.receive_gate(rate, testbed.timing.rx_delay)
+        self.connect((self, 0), self._gate, (self, 0))
+        self._run_with(self._gate)
+        if self._record:
+            self._recorder = Recorder(
+                Path(self._record),
+                self._name,
+                rate,
+                testbed.memory(),
+                testbed.radio.frequency,
+                utc=testbed.shares_time(self._name),
+            )
+            self.connect(self._gate, self._recorder)
+        # A start on a whole sample of the common time puts all nodes on one grid.
+        start = self._now() + self._samples(_START_SECONDS)
+        self._usrp.source.set_start_time(uhd.time_spec(*self._clock.time_of(start)))
+
+    def _tick(self, now: int) -> None:
+        reached = self._gate.time()
+        self._lag = None if reached is None else now - reached
+
+    def _keeps_up(self, seconds: float) -> bool:
+        lag = self._lag
+        return self._running() and lag is not None and lag < self._samples(seconds)
+
+    def _hello(self) -> Hello:
+        return Hello(ready=self._keeps_up(_READY_LAG_SECONDS))
+
+    def _radio_silence(self, stats: Stats) -> str:
+        if self._still.seconds("samples", stats["samples"]) < 1:
+            return ""
+        if self._still.seconds("restart", stats["samples"]) > 0.5:
+            self._still.forget("restart")
+            self._restart_stream()
+        return "it gives no samples"
+
+    def _restart_stream(self) -> None:
+        from gnuradio import uhd
+
+        command = uhd.stream_cmd(uhd.STREAM_MODE_START_CONTINUOUS)
+        command.stream_now = False
+        start = self._now() + self._samples(_START_SECONDS / 2)
+        command.time_spec = uhd.time_spec(*self._clock.time_of(start))
+        self._usrp.source.issue_stream_cmd(command)
+
+    def _diagnose(self, stats: Stats) -> None:
+        self.status.condition(
+            "no_bursts",
+            self._still.seconds("bursts", stats["bursts"]) > self._patience,
+            "no bursts are heard: the sources are missing or too weak; check gains and antennas",
+            "bursts are heard",
+        )
+        self._watch_clipping(stats)
+        if self._recorder:
+            error = self._recorder.error
+            self.status.condition("recording", bool(error), f"the recording ends here: {error}", "")
+
+    def _watch_clipping(self, stats: Stats) -> None:
+        samples, clipped = (stats[key] - count for key, count in self._clipping_since.items())
+        if samples < self._clock.samp_rate:
+            return
+        self._clipping_since = {key: stats[key] for key in self._clipping_since}
+        self.status.condition(
+            "clipping",
+            clipped > _CLIPPED_SHARE * samples,
+            "the receiver clips; lower rx_gain, or the transmit gains",
+            "the receiver no longer clips",
+        )
+
+    def failure(self) -> str:
+        error = self._recorder and self._recorder.error
+        return f"the recording is cut short: {error}" if error else ""

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a testbed file says, under its own names. default.yaml explains each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _native
+from ..nodes.settings import Conditions, Mode
+
+VERSION = 1
+NODES = ("source", "relay", "destination_a", "destination_b")
+FLOWS = ("a", "b")
+N210 = "n210-xcvr2450"
+LOOPBACK = "127.0.0.1"
+
+
+class Endpoint(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+
+@dataclass(frozen=True)
+class Radio:
+    model: str = N210
+    frequency: float | None = None
+    samp_rate: float = 1e6
+    bandwidth: float | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """One node's radio and computer."""
+
+    address: str = ""
+    clock_source: tuple[str, ...] = ("external",)
+    time_source: tuple[str, ...] = ("external",)
+    subdev: str = ""
+    host: str = LOOPBACK
+    port: int = 0
+
+    def endpoint(self) -> Endpoint:
+        return Endpoint(self.host, self.port)
+
+    def has_pps(self) -> bool:
+        return self.time_source[0] not in ("none", "internal")
+
+
+@dataclass(frozen=True)
+class SourceSite(Site):
+    clock_source: tuple[str, ...] = ("external", "mimo")
+    time_source: tuple[str, ...] = ("external", "mimo")
+    tx_antenna: str = "J1"
+    tx_gain_a: float | None = None
+    tx_gain_b: float | None = None
+
+
+@dataclass(frozen=True)
+class DestinationSite(Site):
+    rx_antenna: str = "J1"
+    rx_gain: float = 30.0
+
+
+@dataclass(frozen=True)
+class RelaySite(DestinationSite):
+    tx_antenna: str = "J1"
+    tx_gain: float | None = None
+
+
+@dataclass(frozen=True)
+class SideLinks:
+    path: str = "air"
+    snr: float = 20.0
+
+    def emulated(self) -> bool:
+        return self.path == "emulated"
+
+
+@dataclass(frozen=True)
+class Data:
+    send_a: Path | Endpoint | None = None
+    send_b: Path | Endpoint | None = None
+    recv_a: Path | Endpoint | None = None
+    recv_b: Path | Endpoint | None = None
+    udp_senders: tuple[str, ...] = ()
+    test_packets: bool = True
+    packet_bytes: int = 1000
+
+    def send(self, flow: str) -> Path | Endpoint | None:
+        return self.send_a if flow == "a" else self.send_b
+
+    def recv(self, flow: str) -> Path | Endpoint | None:
+        return self.recv_a if flow == "a" else self.recv_b
+
+
+@dataclass(frozen=True)
+class Timing:
+    source_lead: float = 0.035
+    relay_lead: float = 0.06
+    pad_before: int | None = None
+    pad_after: int = 32
+    rx_delay: int = 0
+
+
+@dataclass(frozen=True)
+class Virtual(Conditions):
+    port: int = 24705
+    latency: int = 0
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where settings came from, for messages about them."""
+
+    name: str = "the testbed file"
+    lines: Mapping[str, int] = field(default_factory=dict)
+
+    def locate(self, key: str) -> str:
+        """The line of a dotted key, or else of its section."""
+        line = self.lines.get(key) or self.lines.get(key.partition(".")[0])
+        return f"{self.name}, line {line}: {key}" if line else f"{self.name}: {key}"
+
+    def refuse(self, key: str, problem: str) -> ValueError:
+        return ValueError(f"{self.locate(key)}: {problem}")
+
+
+@dataclass(frozen=True)
+class Testbed:
+    version: int = VERSION
+    radio: Radio = Radio()
+    source: SourceSite = SourceSite(port=24701)
+    relay: RelaySite = RelaySite(port=24702)
+    destination_a: DestinationSite = DestinationSite(port=24703)
+    destination_b: DestinationSite = DestinationSite(port=24704)
+    key: str = field(default="", repr=False)
+    mode: Mode = field(default_factory=Mode)
+    side_links: SideLinks = SideLinks()
+    data: Data = Data()
+    timing: Timing = Timing()
+    virtual: Virtual = Virtual()
+    origin: Origin = field(default=Origin(), compare=False, repr=False)
+
+    def site(self, node: str) -> Site:
+        site: Site = getattr(self, node)
+        return site
+
+    def destination(self, role: str) -> DestinationSite:
+        """That of source "A" or "B"."""
+        if role.lower() not in FLOWS:
+            raise ValueError(f"role must be A or B, not {role!r}")
+        return self.destination_a if role.lower() == "a" else self.destination_b
+
+    def shares_time(self, node: str) -> bool:
+        """Whether this node's radio counts the same time as the sources'."""
+        return self.source.has_pps() and self.site(node).has_pps()
+
+    def memory(self) -> int:
+        """Rounds for which a destination must keep what it overhears, and some to spare."""
+        return max(256, math.ceil(self.timing.relay_lead / self.round_seconds()) + 16)
+
+    def padding(self) -> _native.Padding:
+        before = self.timing.pad_before
+        if before is None:
+            before = max(32, round(20e-6 * self.radio.samp_rate))
+        return _native.Padding(before, self.timing.pad_after)
+
+    def burst_samples(self) -> int:
+        return (_native.PREAMBLE_SYMBOLS + self.mode.symbols) * _native.SYMBOL_SIZE
+
+    def round_samples(self) -> int:
+        return 2 * self.padding().slot(self.burst_samples())
+
+    def round_seconds(self) -> float:
+        return self.round_samples() / self.radio.samp_rate

@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The sources' station."""
+
+import selectors
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from .. import _native
+from ..nodes.base import Stats
+from ..nodes.butterfly import source_pair
+from . import clock
+from .datagrams import Kind, Refused
+from .peers import Hello
+from .radio import Usrp
+from .settings import FLOWS, Testbed
+from .side_link import SideLinkSender
+from .station import Station
+from .user_data import Supply
+
+
+class source_station(Station):
+    """Runs a source_pair, which must be in lockstep, on a two-channel usrp_sink.
+
+    The streams take A's and B's samples and give timed bursts. Connect `feedback` to the pair, and
+    the sink to `async_msgs`. A flow's data waits until the relay and its destination are ready.
+    """
+
+    def __init__(self, testbed: Testbed, node: source_pair, sink: Any, *, log: str = "") -> None:
+        # Several looks at the time in each lead keep the bursts early by nearly all of it.
+        self._tick_seconds = min(0.01, testbed.timing.source_lead / 4)
+        super().__init__("source", testbed, node, Usrp(sink=sink), log, streams=2)
+
+    def ready_to_start(self) -> bool:
+        return all(map(self._peers.ready, self._peers.names))
+
+    def stats(self) -> Stats:
+        dropped = sum(supply.dropped for supply in self._supplies.values())
+        return super().stats() | {"user_datagrams_dropped": dropped}
+
+    def _build(self) -> None:
+        sources = {"a": self._node.a, "b": self._node.b}
+        self._supplies = {
+            flow: Supply(self._testbed, flow, sources[flow], self._resources) for flow in FLOWS
+        }
+        for supply in self._supplies.values():
+            if supply.socket:
+                self._selector.register(supply.socket, selectors.EVENT_READ, supply.receive)
+        self._feedback: deque[tuple[float, bytes]] = deque(maxlen=256)
+        self._feedback_heard = 0
+        self._link.handlers[Kind.FEEDBACK] = self._hear_feedback
+
+    def _learn_time(self) -> Callable[[], int]:
+        return clock.name_seconds(self._usrp.device, self._peers.common_time_ns)
+
+    def _join(self) -> None:
+        testbed = self._testbed
+        lead = self._samples(testbed.timing.source_lead)
+        self._timer = _native.source_timer(2, self._clock.samp_rate, lead, testbed.padding())
+        for port in range(2):
+            self.connect((self, port), (self._timer, port), (self, port))
+        if testbed.side_links.emulated():
+            self._side_links = SideLinkSender(testbed, self._link, self._clock)
+            for port in range(2):
+                self.connect((self._timer, port), (self._side_links, port))
+        self._take("async_msgs", self._timer)
+        self._give("feedback", self._timer)
+        self._run_with(self._timer)
+
+    def _hear_feedback(self, sender: str, record: bytes) -> None:
+        if sender != "relay":
+            raise Refused("datagrams_malformed")
+        self._feedback_heard += 1
+        self._feedback.append((time.monotonic() + self._feedback_hold(), record))
+
+    def _feedback_hold(self) -> float:
+        """On virtual radios, what the feedback's delay lacks of the one asked for."""
+        if not self._usrp.virtual:
+            return 0
+        asked = self._testbed.virtual.feedback_delay * self._testbed.round_seconds()
+        return asked - self._testbed.timing.source_lead
+
+    def _tick(self, now: int) -> None:
+        while self._feedback and self._feedback[0][0] <= time.monotonic():
+            self._timer.pass_feedback(self._feedback.popleft()[1])
+        for flow, supply in self._supplies.items():
+            if self._has_path(flow):
+                supply.top_up()
+        self._timer.set_time(now)
+
+    def _has_path(self, flow: str) -> bool:
+        return self._peers.ready("relay") and self._peers.ready(f"destination_{flow}")
+
+    def _hello(self) -> Hello:
+        return Hello(self._running(), self._supplies["a"].testing, self._supplies["b"].testing)
+
+    def _radio_silence(self, stats: Stats) -> str:
+        return self._unconfirmed_bursts(stats)
+
+    def _diagnose(self, stats: Stats) -> None:
+        self.status.condition(
+            "no_feedback",
+            self._testbed.mode.prerotation
+            and self._still.seconds("feedback", self._feedback_heard) > self._patience,
+            "no feedback comes: the relay does not hear both sources, or cannot reach us",
+            "feedback comes again",
+        )
+        probing = stats["a"]["probing"]
+        self.status.condition(
+            "no_lock",
+            self._still.seconds("probing", probing) > 2 * self._patience and probing,
+            "prerotation has no lock, so the data waits",
+            "prerotation has locked",
+        )
+
+    def _summary(self, stats: Stats) -> str:
+        flows = (
+            f"{flow.upper()} {stats[flow]['packets']:,} packets"
+            + ("" if self._has_path(flow) else " (waits for its receivers)")
+            for flow in FLOWS
+        )
+        state = "probing" if stats["a"]["probing"] else "sending"
+        counts = f"{stats['a']['rounds']:,} rounds, {stats['late_bursts']:,} late"
+        return ", ".join([state, *flows, counts])

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The links between the virtual radios: those of the loopback, in steps of device time."""
+
+import math
+
+import numpy as np
+
+from ..._native import FrontEnd, Link
+from ...nodes.paths import ROUTES, ComplexArray, Levels, clock_rates, derive_seed, draw_paths
+from ..settings import Testbed
+from .device import Device
+
+#: The device and channel of each transmitter of ROUTES.
+_SENDERS = {"a": ("source", 0), "b": ("source", 1), "relay": ("relay", 0)}
+_RECEIVERS = ("relay", "destination_a", "destination_b")
+#: What a receiver gives while its own amplifier is on is not known, so it is the worst: loud noise.
+_KEYED_SNR_DB = -6.0
+
+
+class Medium:
+    def __init__(self, testbed: Testbed, devices: dict[str, Device], samp_rate: float) -> None:
+        self.samples = 0
+        self._devices, self._rate = devices, samp_rate
+        self._conditions = air = testbed.virtual
+        self._snrs = (air.snr_mac, air.snr_hsi, air.snr_bc, air.snr_direct)
+        self._levels = Levels(*self._snrs, air.gain_b_db)
+        self._paths = draw_paths(air.seed, air.taps, air.phase_deg, air.delay_b)
+        clocks = clock_rates(air.clock_ppm)
+        self._clocks = {name: clocks["a" if name == "source" else name] for name in devices}
+        self._links: dict[str, Link] = {}
+        for name in self._levels.links:
+            path, (sender, receiver, _) = self._paths[name], ROUTES[name]
+            ppm = 1e6 * (clocks[receiver] / clocks[sender] - 1)
+            link = Link(
+                path.taps, path.delay + air.latency, ppm, samp_rate, derive_seed(air.seed, name)
+            )
+            link.set_cfo_hz(air.cfo_hz + (air.source_cfo_hz if sender == "b" else 0))
+            link.set_drift_deg(air.drift_deg)
+            self._links[name] = link
+        self._front_ends = {
+            name: FrontEnd(
+                self._levels.unit_snr[name], air.dc, air.clip, derive_seed(air.seed, name)
+            )
+            for name in _RECEIVERS
+        }
+        self._keyed_noise = FrontEnd(_KEYED_SNR_DB, 0, 0, derive_seed(air.seed, "keyed"))
+
+    def advance(self, count: int) -> dict[str, ComplexArray]:
+        """Lets `count` samples pass. Returns what each receiver hears up to its `heard_to`."""
+        if any(device.retuned for device in self._devices.values()):
+            self._retune()
+        before, self.samples = self.samples, self.samples + count
+        listening = any(device.stream_from is not None for device in self._devices.values())
+        sent = {}
+        for name, device in self._devices.items():
+            steps = round(self.samples * self._clocks[name]) - device.sample
+            if name not in ("destination_a", "destination_b"):
+                sent[name] = device.transmitter.play(device.sample, steps)
+            if math.floor(before / self._rate) < (second := math.floor(self.samples / self._rate)):
+                device.pulse(round(second * self._rate * self._clocks[name]))
+            device.sample += steps
+            device.heard_to += 0 if listening else steps
+        if not listening:
+            return {}
+        for name, link in self._links.items():
+            sender, channel = _SENDERS[ROUTES[name][0]]
+            dead = self._devices[sender].faults.dead_channel == channel
+            link.write(0 * sent[sender][channel] if dead else sent[sender][channel])
+        return {name: self._hear(name) for name in _RECEIVERS}
+
+    def _hear(self, receiver: str) -> ComplexArray:
+        device = self._devices[receiver]
+        links = [link for name, link in self._links.items() if ROUTES[name][1] == receiver]
+        count = min(link.available() for link in links)
+        arriving = links[0].read(count)
+        for link in links[1:]:
+            arriving += link.read(count)
+        heard = self._front_ends[receiver].process(arriving)
+        start = device.heard_to - self._conditions.latency
+        keyed = device.transmitter.keyed
+        for first, end in keyed:
+            deaf = heard[max(0, first - start) : max(0, end - start)]
+            deaf[:] = self._keyed_noise.process(np.zeros_like(deaf))
+        while keyed and keyed[0][1] <= start + count:
+            keyed.popleft()
+        device.heard_to += count
+        return heard
+
+    def _retune(self) -> None:
+        for name, link in self._links.items():
+            (sender_name, channel), receiver = (
+                _SENDERS[ROUTES[name][0]],
+                self._devices[ROUTES[name][1]],
+            )
+            sender = self._devices[sender_name]
+            in_tune = sender.frequencies[channel] == receiver.frequencies[0] and all(
+                math.isclose(device.rate, self._rate) for device in (sender, receiver)
+            )
+            link.set_gain_db(self._levels.gain_db(name, *self._snrs) if in_tune else -300)
+            # A phase that was asked for holds whatever B's oscillator does.
+            oscillator = 0 if self._conditions.phase_deg is not None else channel
+            turn = sender.phases_deg[oscillator] - receiver.phases_deg[0]
+            link.set_phase_deg(self._paths[name].phase_deg + turn)
+        for device in self._devices.values():
+            device.retuned = False
