@@ -6,9 +6,9 @@ flags: [python]
 parameters:
 - id: role
   label: Role
-  dtype: enum
-  default: '''A'''
-  options: ['''A''', '''B''']
+  dtype: string
+  default: '"A"'
+  options: ['"A"', '"B"']
   option_labels: [A, B]
 - id: memory
   label: Memory (rounds)

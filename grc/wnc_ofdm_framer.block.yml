@@ -29,7 +29,8 @@ documentation: |-
       in: 48 symbols per OFDM symbol. A `burst` tag starts a burst: a dictionary with
           sender (A, B or relay), nb, ns, symbols and round. Its first nine vectors only
           make room for the preamble.
-      out: 80 samples per vector, zero outside bursts.
+      out: 80 samples per vector, zero outside bursts. A `burst_length` tag on a burst's
+          first sample counts its samples.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
 file_format: 1

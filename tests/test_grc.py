@@ -13,7 +13,9 @@ from gnuradio.wnc import _native
 
 ROOT = Path(__file__).parent.parent
 FILES = sorted((ROOT / "grc").glob("*.block.yml"))
-each_block = pytest.mark.parametrize("key", [path.name.split(".")[0] for path in FILES])
+KEYS = [path.name.split(".")[0] for path in FILES]
+#: These need a testbed, so test_flowgraphs builds them.
+TESTBED = [key for key in KEYS if key.endswith(("_station", "_testbed_file"))]
 
 
 @pytest.fixture(scope="module")
@@ -46,10 +48,10 @@ def test_every_block_is_in_companion():
         for name in wnc.__all__
         if name.islower() and isinstance(getattr(wnc, name), type)
     }
-    assert blocks == {path.name.split(".")[0] for path in FILES}
+    assert blocks | {"wnc_testbed_file"} == set(KEYS)
 
 
-@each_block
+@pytest.mark.parametrize("key", sorted(set(KEYS) - set(TESTBED)))
 def test_the_generated_code_builds_the_block_with_the_ports_drawn(platform, key):
     block = placed(platform, key)
     assert errors(block) == []
@@ -76,7 +78,7 @@ def test_the_generated_code_builds_the_block_with_the_ports_drawn(platform, key)
             graph.msg_connect(made, port.key, peer, "in")
 
 
-@each_block
+@pytest.mark.parametrize("key", KEYS)
 def test_help_covers_every_parameter(key):
     described = yaml.safe_load((ROOT / "grc" / f"{key}.block.yml").read_text())
     for parameter in described.get("parameters", []):

@@ -2,7 +2,6 @@
 import json
 import os
 import pty
-import shutil
 import signal
 import subprocess
 
@@ -10,12 +9,8 @@ import matplotlib.image
 import numpy as np
 import pytest
 
-WNC = shutil.which("wnc")
-
-
-def wnc(*arguments, cwd=None):
-    command = [WNC, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=120)
+from support.lab import WNC
+from support.lab import run_wnc as wnc
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the relay's station and the destinations' share."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from .recording import Recorder, check_directory
 from .settings import Testbed
 from .station import Station
 
-#: The stream's start is set this far ahead. After a late start the radio would stay silent.
-_START_SECONDS = 0.25
+#: The stream's start is set this far ahead.
+_START_SECONDS = 0.08
 _READY_LAG_SECONDS = 0.2
 #: A rare peak does no harm.
 _CLIPPED_SHARE = 1e-4
@@ -60,6 +61,9 @@ class ReceivingStation(Station):
                 utc=testbed.shares_time(self._name),
             )
             self.connect(self._gate, self._recorder)
+        # After a silence, the scheduler would leave the radio's block alone for 250 ms.
+        with suppress(AttributeError):
+            self._usrp.source.set_blkd_input_timer_value(10)
         # A start on a whole sample of the common time puts all nodes on one grid.
         start = self._now() + self._samples(_START_SECONDS)
         self._usrp.source.set_start_time(uhd.time_spec(*self._clock.time_of(start)))
@@ -76,20 +80,17 @@ class ReceivingStation(Station):
         return Hello(ready=self._keeps_up(_READY_LAG_SECONDS))
 
     def _radio_silence(self, stats: Stats) -> str:
-        if self._still.seconds("samples", stats["samples"]) < 1:
-            return ""
+        # A radio ignores a start time that has passed, so it may only need to be asked again.
         if self._still.seconds("restart", stats["samples"]) > 0.5:
             self._still.forget("restart")
             self._restart_stream()
-        return "it gives no samples"
+        return "it gives no samples" if self._still.seconds("samples", stats["samples"]) > 1 else ""
 
     def _restart_stream(self) -> None:
         from gnuradio import uhd
 
         command = uhd.stream_cmd(uhd.STREAM_MODE_START_CONTINUOUS)
-        command.stream_now = False
-        start = self._now() + self._samples(_START_SECONDS / 2)
-        command.time_spec = uhd.time_spec(*self._clock.time_of(start))
+        command.stream_now = True
         self._usrp.source.issue_stream_cmd(command)
 
     def _diagnose(self, stats: Stats) -> None:

@@ -18,6 +18,7 @@ from ..nodes.messages import MessageSink
 from . import clock, radio
 from .checks import check_ready
 from .control import ControlLink
+from .datagrams import Kind
 from .peers import HELLO_SECONDS, Hello, Peers, settings_digest
 from .settings import Testbed
 from .status import Status, Stillness
@@ -55,7 +56,7 @@ class Station(Node):
         self._settings = settings_digest(testbed)
         self._patience = max(1.0, 10 * testbed.round_seconds())
         self._next_show = self._next_lock_check = 0.0
-        self._joined = False
+        self._joined = self._ready = self._started = False
         #: The statistics at the end, once it is closed.
         self.final: Stats = {}
         self.status = Status(name, log)
@@ -73,6 +74,7 @@ class Station(Node):
             f"{peer}_restarted", f"the {peer} has restarted"
         )
         self._peers = Peers(self._link, self._name)
+        self._link.handlers[Kind.WELCOME] = lambda *_: self._greet()
         self._selector = self._resources.enter_context(selectors.DefaultSelector())
         self._selector.register(self._link.socket, selectors.EVENT_READ, self._link.receive)
         self._build()
@@ -87,7 +89,6 @@ class Station(Node):
         self._join()
         self._joined = True
         self._repeat(self._follow_radio, self._tick_seconds)
-        self.status.event("started", "the radio is set up", "info")
 
     def stats(self) -> Stats:
         """The node's counters and measurements, with those of its radio and network."""
@@ -227,6 +228,12 @@ class Station(Node):
             self._common_time = clock.free_running(self._radio_time)
         if self._pulse.running:
             self._tick(self._clock.sample_at(now.get_full_secs(), now.get_frac_secs()))
+        if self._hello().ready != self._ready:
+            self._ready = not self._ready
+            self._greet()
+        if self._ready and not self._started:
+            self._started = True
+            self.status.event("started", "the radio is set up and running", "info")
 
     def _watch(self) -> None:
         stats = self.stats() if self._joined else dict(self._link.counters)

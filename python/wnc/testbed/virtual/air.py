@@ -102,7 +102,8 @@ class Air:
             device.host["events"] = host
             device.transmitter.drops_whole_bursts = message["events"] == "next_burst"
         elif "stream" in message:
-            self._start_stream(device, host, message)
+            device.host["stream"] = host
+            device.taken_by_host = device.sent_to_host = 0
         elif "taken" in message:
             device.taken_by_host += int(message["taken"])
         elif samples.size == 0:
@@ -137,21 +138,11 @@ class Air:
         device.transmitter.end_burst()
         return names[0], self._rate
 
-    def _start_stream(self, device: Device, host: bytes, message: Message) -> None:
-        if device.host.get("stream") != host:
-            device.taken_by_host = device.sent_to_host = 0
-        device.host["stream"] = host
-        start = device.count_at(message.get("time"))
-        late = message["stream"] and start < device.sample
-        if late:
-            self._send(host, {"late": True})
-        device.stream_from = start if message["stream"] and not late else None
-
     def _deliver(self, device: Device, samples: ComplexArray) -> None:
         if device.stream_from is None or device.faults.silent or not device.host_has_room():
             return
         count = min(len(samples), device.heard_to - device.stream_from)
-        if count <= 0:
+        if count <= 0 or "stream" not in device.host:
             return
         device.sent_to_host += count
         message = {"sample": device.heard_to - count + device.epoch}

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One virtual radio: its clock, its settings and its streams."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,27 +13,19 @@ from .. import n210
 from ..settings import N210, Testbed
 from .transmitter import Transmitter
 
-#: The methods that a host may call.
-CALLS = frozenset(
-    [
-        "boards",
-        "set_source",
-        "sensors",
-        "set_rate",
-        "tune",
-        "frequency",
-        "set_antenna",
-        "set_gain",
-        "gain",
-        "time_now",
-        "time_last_pps",
-        "set_time_now",
-        "set_time_next_pps",
-        "queued",
-    ]
-)
 #: The samples that a host's socket buffer holds.
 _HOST_BUFFER = 1 << 20
+
+
+#: The methods that a host may call.
+CALLS: set[str] = set()
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _remote(method: _Method) -> _Method:
+    CALLS.add(method.__name__)
+    return method
 
 
 @dataclass
@@ -86,25 +79,30 @@ class Device:
             self.epoch, self._next_pps = self._next_pps - sample, None
         self._last_pps = sample + self.epoch
 
+    @_remote
     def boards(self) -> int:
         return len(self._sources)
 
+    @_remote
     def set_source(self, kind: str, name: str, board: int) -> None:
         known = n210.CLOCK_SOURCES if kind == "clock" else n210.TIME_SOURCES
         if self._is_n210 and name not in known:
             raise ValueError(f"unhandled {kind} source {name}")
         self._sources[board][kind] = name
 
+    @_remote
     def sensors(self, board: int) -> dict[str, bool]:
         clock = self._sources[board]["clock"]
         locks = {"ref_locked": clock == "internal" or not self.faults.no_reference}
         return locks | ({"mimo_locked": clock == "mimo"} if self._is_n210 else {})
 
+    @_remote
     def set_rate(self, rate: float) -> float:
         self.rate = n210.granted_rate(rate) if self._is_n210 else rate
         self.retuned = True
         return self.rate
 
+    @_remote
     def tune(self, frequency: float, channel: int) -> tuple[float, float]:
         """Returns the oscillator's frequency and the digital shift. Both directions share them."""
         oscillator = frequency
@@ -117,32 +115,53 @@ class Device:
         self.retuned = True
         return oscillator, frequency - oscillator
 
+    @_remote
     def frequency(self, channel: int) -> float:
         return self.frequencies[channel]
 
+    @_remote
     def set_antenna(self, name: str) -> None:
         if self._is_n210 and name not in n210.ANTENNAS:
             raise ValueError(f"{name} is not a valid antenna name; there are J1 and J2")
 
+    @_remote
     def set_gain(self, direction: str, gain: float, channel: int) -> None:
         most = n210.MAX_TX_GAIN if direction == "TX" else n210.MAX_RX_GAIN
         self._gains[direction, channel] = min(max(gain, 0), most) if self._is_n210 else gain
 
+    @_remote
     def gain(self, direction: str, channel: int) -> float:
         return self._gains.get((direction, channel), 0.0)
 
+    @_remote
     def time_now(self) -> tuple[int, float]:
         return self.clock.time_of(self.sample + self.epoch)
 
+    @_remote
     def time_last_pps(self) -> tuple[int, float]:
         return self.clock.time_of(self._last_pps)
 
+    @_remote
     def set_time_now(self, seconds: int, fraction: float) -> None:
         self.epoch = self.clock.sample_at(seconds, fraction) - self.sample
 
+    @_remote
     def set_time_next_pps(self, seconds: int, fraction: float) -> None:
         self._next_pps = self.clock.sample_at(seconds, fraction)
 
+    @_remote
+    def start_stream(self, time: Any) -> bool:
+        """False if the time has passed, and the command is dropped."""
+        start = self.count_at(time)
+        if start >= self.sample and self.stream_from is None:
+            self.stream_from = start
+        return start >= self.sample
+
+    @_remote
+    def stop_stream(self) -> None:
+        self.stream_from = None
+
+    @_remote
     def queued(self) -> int:
         return self.transmitter.queued()
 

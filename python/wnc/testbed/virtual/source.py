@@ -3,6 +3,7 @@
 
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class usrp_source(UsrpControl, gr.sync_block):
         self._line = Line(Handle.port)
         self._starts_itself = issue_stream_cmd_on_start
         self._start_time: Any = None
-        self._commands: list[Message] = []
+        self._send({"stream": True})
         self._pending: ComplexArray = np.zeros(0, np.complex64)
         self._next_sample: int | None = None
         self._retag = threading.Event()
@@ -50,24 +51,28 @@ class usrp_source(UsrpControl, gr.sync_block):
         return super().set_center_freq(freq, chan)
 
     def issue_stream_cmd(self, cmd: Any) -> None:
-        starts = cmd.stream_mode != uhd.STREAM_MODE_STOP_CONTINUOUS
-        when = None if cmd.stream_now else time_pair(cmd.time_spec)
-        self._commands.append({"stream": starts, "time": when})
+        if cmd.stream_mode == uhd.STREAM_MODE_STOP_CONTINUOUS:
+            self._handle.call("stop_stream")
+        else:
+            self._start_stream(None if cmd.stream_now else time_pair(cmd.time_spec))
 
     def start(self) -> bool:
         if self._starts_itself:
-            self._commands.append({"stream": True, "time": self._start_time})
+            self._start_stream(self._start_time)
         self._start_time = None
         return True
 
     def stop(self) -> bool:
-        self._send({"stream": False})
+        with suppress(RuntimeError):
+            self._handle.call("stop_stream")
         return True
 
+    def _start_stream(self, when: Any) -> None:
+        self._retag.set()
+        if not self._handle.call("start_stream", when):
+            gr.logger("usrp_source").warn("the stream command came too late")
+
     def work(self, _: Any, outputs: Any) -> int:
-        while self._commands:
-            self._send(self._commands.pop(0))
-            self._retag.set()
         out, count = outputs[0], 0
         # Taking all that waits lets a host that is behind catch up.
         while count < len(out):
@@ -85,9 +90,6 @@ class usrp_source(UsrpControl, gr.sync_block):
         if received is None:
             return
         message, self._pending = received
-        if "late" in message:
-            gr.logger("usrp_source").warn("the stream command came too late")
-            return
         broken = self._next_sample not in (None, message["sample"])
         if broken and not self._retag.is_set():
             self._report_overflow()

@@ -1,0 +1,77 @@
+id: wnc_source_station
+label: Source Station
+category: '[WNC]/Testbed'
+flags: [python]
+
+parameters:
+- id: testbed
+  label: Testbed
+  dtype: raw
+  default: testbed
+  hide: part
+- id: node
+  label: Source Pair
+  dtype: name
+  default: sources
+- id: sink
+  label: USRP Sink
+  dtype: name
+  default: usrp_sink
+- id: log
+  label: Log File
+  dtype: file_save
+  default: ''
+  hide: part
+
+inputs:
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- id: async_msgs
+  domain: message
+
+outputs:
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- id: feedback
+  domain: message
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.source_station(
+        ${testbed},
+        self.${node},
+        self.${sink},
+        log=${log},
+    )
+
+documentation: |-
+  Runs a Source Pair on a two-channel USRP. It times and pads the bursts, takes the relay's
+  feedback over UDP, and gives the sources the data that the testbed file names.
+
+  It sets the radio's clocks, rate, frequency, antennas and gains from the testbed file,
+  checks them, and gives it the common PPS time. So choose No Sync in the UHD block. It
+  shows the node's status on the console.
+
+  Ports
+      A, B (inputs): the sources' samples.
+      A, B (outputs): timed bursts for the USRP Sink.
+      async_msgs: from the USRP Sink, to count late bursts.
+      feedback: to the Source Pair, whose Lockstep must be on.
+
+  Parameters
+      Testbed: The ID of a Testbed File.
+      Source Pair: The ID of the Source Pair.
+      USRP Sink: The ID of the UHD: USRP Sink. Its TSB tag name must be packet_len,
+          and its stream args underflow_policy=next_burst.
+      Log File: A file to which status and events are appended as JSON lines; blank for none.
+
+file_format: 1

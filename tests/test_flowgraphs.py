@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs in apps/, as grcc compiles them."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import gr, uhd
+from gnuradio.grc.core.platform import Platform
+from gnuradio.wnc.testbed.settings import NODES
+from gnuradio.wnc.testbed.virtual import sink, source
+
+from support import checked_uhd
+from support.lab import Lab, run_wnc
+
+TESTS = Path(__file__).parent
+FLOWGRAPHS = sorted((TESTS.parent / "apps").glob("*.grc"))
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("programs")
+    subprocess.run(["grcc", "-o", directory, *FLOWGRAPHS], check=True, capture_output=True)
+    assert {path.stem for path in directory.glob("*.py")} == {path.stem for path in FLOWGRAPHS}
+    return directory
+
+
+def test_no_parameter_is_misspelt():
+    """grcc would drop it without a word."""
+    platform = Platform(version=gr.version(), prefs=gr.prefs())
+    platform.build_library()
+    for path in FLOWGRAPHS:
+        graph = platform.make_flow_graph(str(path))
+        for block in yaml.safe_load(path.read_text())["blocks"]:
+            assert set(block["parameters"]) <= set(graph.get_block(block["name"]).params)
+
+
+def test_no_block_overlaps_another(tmp_path):
+    crowded = tmp_path / "crowded.grc"
+    crowded.write_text(FLOWGRAPHS[0].read_text().replace("[640, 12]", "[500, 12]"))
+    command = ["xvfb-run", "-a", sys.executable, TESTS / "support/companion_layout.py"]
+    lines = subprocess.check_output([*command, *FLOWGRAPHS, crowded], text=True).splitlines()
+    assert sum(line.endswith(" boxes") for line in lines) == len(FLOWGRAPHS) + 1
+    assert [line for line in lines if "overlap" in line] == [f"overlap in {crowded}: snr and phase"]
+
+
+@pytest.mark.parametrize("virtual", [sink.usrp_sink, source.usrp_source])
+def test_virtual_radios_have_no_method_that_real_ones_lack(virtual):
+    for method in checked_uhd.uhd_methods(virtual):
+        assert list(checked_uhd.overloads(virtual.__name__, method)), method
+
+
+def test_the_signature_check_catches_wrong_calls():
+    assert checked_uhd.fits("usrp_sink", "set_gain", 3.0, 1)
+    assert checked_uhd.fits("usrp_sink", "set_time_next_pps", time_spec=uhd.time_spec(1.0))
+    assert not checked_uhd.fits("usrp_sink", "set_gian", 3.0)
+    assert not checked_uhd.fits("usrp_sink", "set_gain", None, 0)
+    assert not checked_uhd.fits("usrp_sink", "set_time_next_pps", 1.0)
+    assert not checked_uhd.fits("usrp_sink", "set_time_next_pps", uhd.time_spec(1.0), 0)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"mode": {"rate_b": "2/3", "rate_s": 0.5}, "virtual": {"snr_mac": 12, "cfo_hz": 500}},
+        {"side_links": {"path": "emulated"}, "virtual": {"snr_hsi": -50}, "key": "our secret"},
+    ],
+    ids=["uncoded", "coded", "emulated side links"],
+)
+def test_the_usrp_programs_carry_two_files(programs, tmp_path, settings):
+    rng, data = np.random.default_rng(1), {}
+    for flow, size in (("a", 12_345), ("b", 5000)):
+        (tmp_path / flow).write_bytes(rng.bytes(size))
+        data |= {f"send_{flow}": flow, f"recv_{flow}": f"{flow}.out"}
+    calls = tmp_path / "calls"
+    with Lab(tmp_path, data=data, lead_factor=3, **settings) as lab:
+        for node in reversed(NODES):
+            kind, _, role = node.partition("_")
+            runner = [sys.executable, TESTS / "support/checked_uhd.py", lab.testbed.virtual.port]
+            command = [*runner, calls, programs / f"usrp_{kind}.py"]
+            lab.start(node, *(["--role", role.upper()] if role else []), command=command)
+        for flow in "ab":
+            lab.await_event(f"destination_{flow}", "file_complete")
+        assert lab.interrupt() == dict.fromkeys(NODES, 0)
+    for flow in "ab":
+        assert (tmp_path / f"{flow}.out").read_bytes() == (tmp_path / flow).read_bytes()
+    assert "WRONG" not in calls.read_text()
+    for call in ("sink.__init__", "sink.set_time_next_pps", "source.set_start_time"):
+        assert f"ok usrp_{call}" in calls.read_text()
+
+
+def test_a_usrp_program_stops_before_its_radio_without_a_frequency(programs, tmp_path):
+    (tmp_path / "testbed.yaml").write_text(run_wnc("testbed", "--show-config").stdout)
+    result = run_wnc("virtual", programs / "usrp_source.py", cwd=tmp_path)
+    assert result.returncode == 2
+    assert "radio.frequency: not set" in result.stderr
+
+
+DRIVER = """
+import time
+from PyQt5 import Qt
+from gnuradio import blocks
+from {name} import {name}
+application = Qt.QApplication([])
+graph, probe = {name}(), blocks.probe_signal_f()
+graph.connect(graph.{output}, probe)
+graph.start()
+for change, low, high in {steps!r}:
+    eval("graph." + change)
+    deadline = time.monotonic() + 30
+    while not low <= probe.level() <= high:
+        assert time.monotonic() < deadline, (change, probe.level())
+        application.processEvents()
+        time.sleep(0.01)
+graph.stop()
+graph.wait()
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "steps"),
+    [
+        ("first_example", "average", [("set_phase(90)", 0.3, 0.6), ("set_phase(0)", -0.01, 0.01)]),
+        (
+            "loopback",
+            "meter_a",
+            [
+                ("set_snr_mac(30)", 3, 3),
+                ("set_mode((1, 1))", 2, 2),
+                ("set_phase(90), graph.set_prerotation(False)", 0, 0),
+                ("set_prerotation(True), graph.set_rate(0.5)", 0.99, 1.01),
+                ("set_snr_bc(0)", 0, 0),
+            ],
+        ),
+    ],
+)
+def test_the_controls_of_a_window_work(programs, tmp_path, name, output, steps):
+    result = subprocess.run(
+        [sys.executable, "-c", DRIVER.format(name=name, output=output, steps=steps)],
+        cwd=programs,
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)},
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert result.returncode == 0, result.stderr

@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Four node processes, and what goes wrong in a lab."""
+
+import hashlib
+import select
+import signal
+import time
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from gnuradio.wnc.experiments.testbed import _free_ports
+from gnuradio.wnc.testbed.settings import NODES
+
+from support.lab import HOST, Lab, background, udp_socket, wait_until
+
+RECOVERY_ROUNDS = 50
+
+
+def datagram(number):
+    return number.to_bytes(4, "big") + hashlib.shake_128(b"%d" % number).digest(number % 150)
+
+
+class BusyLab(Lab):
+    """A's flow carries our datagrams, one each round, and B's carries test packets."""
+
+    def __init__(self, directory, **settings):
+        self._outlet = udp_socket()
+        self._inlet = HOST, _free_ports(1)[0]
+        data = {
+            "send_a": "udp://{}:{}".format(*self._inlet),
+            "recv_a": "udp://{}:{}".format(*self._outlet.getsockname()),
+        }
+        super().__init__(directory, data=data, **settings)
+        self.arrivals, self.wrong = [], []
+        self.enter_context(self._outlet)
+        self.enter_context(background(self._exchange))
+
+    def _exchange(self, keep_going):
+        sent = 0
+        while keep_going():
+            if sent < self.round():
+                sent = int(self.round()) + 1
+                self._outlet.sendto(datagram(sent), self._inlet)
+            while select.select([self._outlet], [], [], 0.001)[0]:
+                data = self._outlet.recv(65536)
+                self.arrivals.append(self.round())
+                if data != datagram(int.from_bytes(data[:4], "big")):
+                    self.wrong.append(data)
+
+    def start_all(self):
+        for node in NODES:
+            self.start(node)
+        wait_until(lambda: self.arrivals)
+        for node in ("destination_a", "destination_b"):
+            wait_until(
+                lambda node=node: self.entries(node, "status") and "file" in self.stats(node)
+            )
+
+    def recovery(self, fault_end=None):
+        """Rounds from the fault's end, by default now, until data flows without a pause."""
+        start = self.round() if fault_end is None else fault_end
+        self.wait_rounds(RECOVERY_ROUNDS + 25)
+        times = [start, *(each for each in self.arrivals if each > start), self.round()]
+        rounds = max([times[1], *(b for a, b in pairwise(times) if b - a > 12)]) - start
+        assert not self.wrong
+        assert self.stats("destination_b")["wrong_packets"] == 0
+        print(f"recovered in {rounds:.0f} rounds")  # pytest -rP shows it
+        return rounds
+
+
+@pytest.fixture
+def lab(tmp_path):
+    with BusyLab(tmp_path) as running:
+        yield running
+
+
+def test_nodes_start_in_any_order_and_any_can_be_killed_and_restarted(lab):
+    for node in ("destination_a", "relay", "source", "destination_b"):
+        lab.start(node)
+        wait_until(lambda node=node: lab.entries(node, "status"))
+    wait_until(lambda: lab.arrivals)
+    wait_until(lambda: lab.stats("destination_b").get("packets"))
+    for node, witness in (("relay", "source"), ("source", "relay"), ("destination_a", "source")):
+        unheard = lab.events(witness).count(f"{node}_unheard")
+        lab.processes[node].kill()
+        lab.await_event(witness, f"{node}_unheard", unheard + 1)
+        lab.start(node)
+        lab.await_event(node, "started", 2)
+        assert lab.recovery() <= RECOVERY_ROUNDS
+        assert f"{node}_restarted" in lab.events(witness)
+    assert len({device.epoch for device in lab.air.devices.values()}) == 1
+    assert lab.interrupt() == dict.fromkeys(NODES, 0)
+    assert lab.stats("destination_b")["wrong_packets"] == 0
+
+
+def test_overflows_and_a_silent_radio(lab):
+    lab.start_all()
+    for node, seconds in (("relay", 0.05), ("destination_a", 1.5)):
+        lab.air.devices[node].faults.silent = True
+        time.sleep(seconds)
+        if seconds > 1:
+            lab.await_event(node, "radio_silent")
+        lab.air.devices[node].faults.silent = False
+        assert lab.recovery() <= RECOVERY_ROUNDS
+        lab.await_event(node, "overflows")
+    lab.await_event("destination_a", "radio_silent_over")
+
+
+def test_hosts_that_stall(lab):
+    lab.start_all()
+    for node, symptom in (("source", "unused_slots"), ("relay", "skipped_samples")):
+        lab.processes[node].send_signal(signal.SIGSTOP)
+        time.sleep(1.5)
+        lab.processes[node].send_signal(signal.SIGCONT)
+        assert lab.recovery() <= RECOVERY_ROUNDS
+        lab.await_event(node, symptom)
+
+
+def test_a_missing_source(lab):
+    lab.start_all()
+    faults = lab.air.devices["source"].faults
+    faults.dead_channel = 1
+    lab.await_event("relay", "missing_b")
+    lab.await_event("source", "no_feedback")
+    faults.dead_channel = None
+    assert lab.recovery() <= RECOVERY_ROUNDS
+
+    faults.silent = True
+    lab.await_event("relay", "no_bursts")
+    lab.await_event("source", "radio_silent")
+    faults.silent = False
+    assert lab.recovery() <= RECOVERY_ROUNDS
+
+
+def test_a_feedback_outage_and_rubbish_on_every_port(lab):
+    lab.route_feedback_through_us()
+    lab.start_all()
+    lab.network_up = False
+    rng = np.random.default_rng(1)
+    with udp_socket() as stranger:
+        for node in NODES:
+            for size in (0, 1, 44, 700, 60_000):
+                stranger.sendto(rng.bytes(size), lab.testbed.site(node).endpoint())
+    time.sleep(2)
+    lab.network_up = True
+    assert lab.recovery() <= RECOVERY_ROUNDS
+    assert {"no_feedback", "no_feedback_over", "relay_unheard"} <= set(lab.events("source"))
+    for node in NODES:
+        assert lab.stats(node)["datagrams_from_strangers"] == 5
+
+
+def test_a_lost_reference_and_another_file_are_named(lab):
+    other = lab.directory / "other.yaml"
+    other.write_text(lab.config.read_text().replace("symbols: 16", "symbols: 17"))
+    lab.configs["destination_b"] = other
+    lab.start_all()
+    lab.air.devices["relay"].faults.no_reference = True
+    lab.await_event("relay", "clock_unlocked")
+    lab.await_event("source", "destination_b_settings")
+    assert "10 MHz reference" in lab.output("relay")
+
+
+def test_the_relay_measures_the_delay_that_emulated_side_links_need(tmp_path):
+    settings = {"side_links": {"path": "emulated"}, "virtual": {"latency": 150}}
+    with Lab(tmp_path, **settings) as lab:
+        lab.start("source")
+        lab.start("relay")
+        lab.await_event("relay", "rx_delay")
+        assert "set timing.rx_delay to 150" in lab.output("relay")
+    with BusyLab(tmp_path, timing={"rx_delay": 150}, **settings) as lab:
+        lab.start_all()
+        assert lab.recovery() <= RECOVERY_ROUNDS
+        wait_until(lambda: lab.stats("destination_a")["frames"] > 50)
+        assert lab.stats("destination_a")["snr_hsi_db"] == pytest.approx(20, abs=0.5)
+
+
+def test_other_radios_differ_only_in_the_file(tmp_path):
+    free = {"clock_source": "internal", "time_source": "none"}
+    receiver = free | {"rx_antenna": "RX2"}
+    with BusyLab(
+        tmp_path,
+        radio={"model": "other", "frequency": 915.3e6, "samp_rate": 240e3},
+        source=free | {"address": "serial=1", "subdev": "A:A A:B", "tx_antenna": "TX/RX"},
+        relay=receiver | {"tx_antenna": "TX/RX", "tx_gain": 70},
+        destination_a=receiver,
+        destination_b=receiver,
+        virtual={"clock_ppm": 20, "cfo_hz": 3000},
+    ) as lab:
+        lab.start_all()
+        assert lab.recovery() <= RECOVERY_ROUNDS
