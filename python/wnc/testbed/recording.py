@@ -161,7 +161,9 @@ def _read(meta: Path) -> Recording:
             raise ValueError(f"{meta}: {key} is {value!r}, but must be {meaning}")
         return value
 
-    choice("wnc:version", range(1, VERSION + 1), f"at most {VERSION}; upgrade gr-wnc", VERSION)
+    choice(
+        "wnc:version", range(1, VERSION + 1), f"a number up to {VERSION}; upgrade gr-wnc", VERSION
+    )
     choice("core:num_channels", (1,), "1", 1)
     datatype = choice("core:datatype", SAMPLE_BYTES, " or ".join(SAMPLE_BYTES))
     node = choice("wnc:node", (None, *RECEIVERS), " or ".join(RECEIVERS))

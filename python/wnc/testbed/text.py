@@ -56,7 +56,7 @@ def _plain_spaces(line: str) -> str:
         return body
     if '"' in body or "'" in body:
         return indent + body.rstrip("\t")
-    return indent + body.replace("\t", " ")
+    return indent + body.replace("\t", " ").replace(":\N{NO-BREAK SPACE}", ": ")
 
 
 def _explain(error: yaml.MarkedYAMLError) -> str:
