@@ -92,6 +92,13 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: await_reports
+  label: Await Reports
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
 
 inputs:
 - label: A
@@ -168,6 +175,7 @@ templates:
         symbols=${symbols},
         samp_rate=${samp_rate},
         seed=${seed},
+        await_reports=${await_reports},
     )
   callbacks:
   - set_snr(${snr_mac}, ${snr_hsi}, ${snr_bc}, ${snr_direct})
@@ -211,5 +219,7 @@ documentation: |-
           round.
       Sample Rate: Samples per second.
       Seed: One seed gives one result. Give each block its own.
+      Await Reports: Each round waits for both destinations' report ports, which must then
+          be connected to the feedback input, so that an adaptive run repeats exactly.
 
 file_format: 1

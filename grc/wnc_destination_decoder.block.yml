@@ -26,6 +26,9 @@ outputs:
 - id: out
   domain: message
   optional: true
+- id: report
+  domain: message
+  optional: true
 - id: broadcast
   domain: message
   optional: true
@@ -51,6 +54,7 @@ documentation: |-
       out: the packets, as PDUs of bytes with a `sequence` number. Only correct ones come
           out.
       broadcast, overheard: equalised constellations, as PDUs every 40,000 samples.
+      report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters

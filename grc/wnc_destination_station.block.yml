@@ -40,6 +40,9 @@ inputs:
   dtype: complex
 - id: packets
   domain: message
+- id: report
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -70,6 +73,7 @@ documentation: |-
       radio: from the USRP Source.
       out: to the Destination.
       packets: from the Destination.
+      report: from the node, for the sources if the testbed adapts.
 
   Parameters
       Testbed: The ID of a Testbed File.

@@ -26,6 +26,13 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: await_reports
+  label: Await Reports
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
 
 inputs:
 - label: clock
@@ -59,6 +66,7 @@ templates:
         loss=${loss},
         clock_ppm=${clock_ppm},
         seed=${seed},
+        await_reports=${await_reports},
     )
   callbacks:
   - set_loss(${loss})
@@ -81,5 +89,7 @@ documentation: |-
       Clock Offset (ppm): How much faster the relay's sample clock runs than the sources',
           in parts per million.
       Seed: One seed gives one result. Give each block its own.
+      Await Reports: Each round waits for both destinations' report ports, which must then
+          be connected to the feedback input, so that an adaptive run repeats exactly.
 
 file_format: 1

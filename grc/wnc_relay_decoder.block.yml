@@ -23,6 +23,9 @@ outputs:
 - id: feedback
   domain: message
   optional: true
+- id: report
+  domain: message
+  optional: true
 - id: collision
   domain: message
   optional: true
@@ -47,6 +50,7 @@ documentation: |-
       out: the broadcasts, for an OFDM Framer.
       feedback: PDUs for the sources.
       collision: a received constellation, as a PDU every 40,000 samples.
+      report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters

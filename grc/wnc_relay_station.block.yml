@@ -43,6 +43,9 @@ inputs:
   domain: message
 - id: async_msgs
   domain: message
+- id: report
+  domain: message
+  optional: true
 
 outputs:
 - label: relay
@@ -77,6 +80,7 @@ documentation: |-
       relay (input), radio (output): from the Relay, and on to the USRP Sink.
       feedback: from the Relay.
       async_msgs: from the USRP Sink, to count late bursts.
+      report: from the node, for the sources if the testbed adapts.
 
   Parameters
       Testbed: The ID of a Testbed File.

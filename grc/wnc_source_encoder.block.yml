@@ -62,6 +62,20 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: scheme
+  label: Scheme
+  dtype: string
+  default: '"butterfly"'
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user]
+  hide: part
+- id: await_order
+  label: Await Order
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
 
 inputs:
 - id: in
@@ -106,6 +120,8 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        scheme=${scheme},
+        await_order=${await_order},
     )
   callbacks:
   - set_mode(${nb}, ${ns}, rate_b=${rate_b}, rate_s=${rate_s})
@@ -142,5 +158,8 @@ documentation: |-
           packets, or for an EOF message.
       Lockstep: Each round waits for its message from a Feedback Channel or Butterfly Air,
           so that emulated runs repeat exactly. Leave it off with radios.
+      Scheme: The butterfly, or one of the paper's references. Three-step sources take
+          turns on QAM of 2 (N_b + N_s) bits, up to 8; multi-user ones both send QPSK.
+      Await Order: Hold the data for up to 500 rounds, until a Mode Controller has settled.
 
 file_format: 1

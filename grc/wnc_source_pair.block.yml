@@ -56,6 +56,20 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: scheme
+  label: Scheme
+  dtype: string
+  default: '"butterfly"'
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user]
+  hide: part
+- id: adapt
+  label: Adapt
+  dtype: string
+  default: '""'
+  options: ['""', '"uncoded"', '"coded"']
+  option_labels: ['Off', Uncoded, Coded]
+  hide: part
 
 inputs:
 - id: in_a
@@ -104,6 +118,8 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        scheme=${scheme},
+        adapt=${adapt},
     )
   callbacks:
   - set_mode(${nb}, ${ns}, rate_b=${rate_b}, rate_s=${rate_s})
@@ -139,5 +155,9 @@ documentation: |-
           packets, or for an EOF message.
       Lockstep: Each round waits for its message from a Feedback Channel or Butterfly Air,
           so that emulated runs repeat exactly. Leave it off with radios.
+      Scheme: The butterfly, or one of the paper's references. Three-step sources take
+          turns on QAM of 2 (N_b + N_s) bits, up to 8; multi-user ones both send QPSK.
+      Adapt: Ignore the mode above, hold the data until a Mode Controller has settled, and
+          send a safe mode whenever its orders stop.
 
 file_format: 1

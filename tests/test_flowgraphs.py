@@ -135,6 +135,7 @@ graph.wait()
                 ("set_phase(90), graph.set_prerotation(False)", 0, 0),
                 ("set_prerotation(True), graph.set_rate(0.5)", 0.99, 1.01),
                 ("set_snr_bc(0)", 0, 0),
+                ("set_snr_bc(22), graph.set_adapt('coded')", 3.5, 6),
             ],
         ),
     ],

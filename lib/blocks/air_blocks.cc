@@ -4,7 +4,8 @@
 #include <gnuradio/wnc/core/channel/link.h>
 
 #include "blocks/ports.h"
-#include "blocks/reporter.h"
+
+#include <mutex>
 
 namespace gr::wnc {
 namespace {
@@ -101,98 +102,6 @@ private:
     core::FrontEnd d_front_end;
 };
 
-class FeedbackBlock final : public feedback_channel, public Reporter
-{
-public:
-    /// Fewer than the 255 corrections that the relay can tell apart.
-    static constexpr int max_delay = 200;
-
-    FeedbackBlock(int symbols, int delay, double loss, double clock_ppm, uint64_t seed)
-        : block("feedback_channel", streams(1, complex_size), streams(0, 0)),
-          d_period(core::round_symbols(core::checked_symbols(symbols)) * core::symbol_size *
-                   (1 + 1e-6 * core::in_range("clock_ppm", clock_ppm, -core::Link::max_clock_ppm,
-                                              core::Link::max_clock_ppm))),
-          d_delay(core::in_range("delay", delay, 1, max_delay)),
-          d_seed(core::random_word(seed, 0))
-    {
-        set_loss(loss);
-        message_port_register_in(d_in_port);
-        set_msg_handler(d_in_port, [this](const pmt::pmt_t& message) {
-            const std::scoped_lock lock(d_mutex);
-            hold(message);
-        });
-        message_port_register_out(d_out_port);
-    }
-
-    void set_loss(double loss) override
-    {
-        const std::scoped_lock lock(d_mutex);
-        d_loss = core::in_range("loss", loss, 0, 1);
-    }
-
-    void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
-
-    int general_work(int /*room*/, gr_vector_int& waiting, gr_vector_const_void_star& /*inputs*/,
-                     gr_vector_void_star& /*outputs*/) override
-    {
-        const std::scoped_lock lock(d_mutex);
-        // Feedback on the samples that wait may have come since the handlers last ran.
-        while (const pmt::pmt_t message = delete_head_nowait(d_in_port))
-            hold(message);
-        const auto now = static_cast<double>(nitems_read(0) + waiting[0]);
-        while ((static_cast<double>(d_next_round - d_delay) + 0.5) * d_period <= now)
-            deliver(d_next_round++);
-        consume_each(waiting[0]);
-        report_at(nitems_read(0));
-        return 0;
-    }
-
-private:
-    void hold(const pmt::pmt_t& message)
-    {
-        const auto pdu = read_pdu(message);
-        const auto time = pdu ? read_count(pdu->metadata, d_time_key) : std::nullopt;
-        const int64_t measured = std::llround(static_cast<double>(time.value_or(0)) / d_period);
-        const int64_t due = std::max(measured + d_delay, d_next_round);
-        const double draw =
-            static_cast<double>(core::random_word(d_seed, measured) >> 11U) * 0x1p-53;
-        if (!pdu || !time || due > d_next_round + int64_t{ 2 } * max_delay)
-            ++d_malformed;
-        else if (draw < d_loss ||
-                 !d_in_flight.try_emplace(due, pdu->data, pdu->data + pdu->size).second)
-            ++d_lost;
-    }
-
-    void deliver(int64_t round)
-    {
-        const auto held = d_in_flight.extract(round);
-        d_delivered += held ? 1 : 0;
-        message_port_pub(d_out_port,
-                         make_pdu(d_round_key, round, held ? held.mapped() : core::Bytes()));
-    }
-
-    core::Stats collect_stats() const override
-    {
-        return { { "delivered", d_delivered },
-                 { "lost", d_lost },
-                 { "dropped_malformed", d_malformed } };
-    }
-
-    const pmt::pmt_t d_in_port = pmt::mp("in");
-    const pmt::pmt_t d_out_port = pmt::mp("out");
-    const pmt::pmt_t d_time_key = pmt::mp("time");
-    const pmt::pmt_t d_round_key = pmt::mp("round");
-    double d_period;
-    int d_delay;
-    uint64_t d_seed;
-    double d_loss = 0;
-    std::map<int64_t, core::Bytes> d_in_flight;
-    int64_t d_next_round = 0;
-    int64_t d_delivered = 0;
-    int64_t d_lost = 0;
-    int64_t d_malformed = 0;
-};
-
 } // namespace
 
 std::shared_ptr<air_link> air_link::make(double gain_db, double phase_deg,
@@ -212,12 +121,6 @@ std::shared_ptr<air_front_end> air_front_end::make(double snr_db, gr_complex dc,
                                                    uint64_t seed)
 {
     return gnuradio::make_block_sptr<FrontEndBlock>(core::FrontEnd(snr_db, dc, clip, seed));
-}
-
-std::shared_ptr<feedback_channel> feedback_channel::make(int symbols, int delay, double loss,
-                                                         double clock_ppm, uint64_t seed)
-{
-    return gnuradio::make_block_sptr<FeedbackBlock>(symbols, delay, loss, clock_ppm, seed);
 }
 
 } // namespace gr::wnc

@@ -35,6 +35,7 @@ public:
           d_relay(balance_db)
     {
         message_port_register_out(d_feedback_port);
+        message_port_register_out(d_report_port);
         message_port_register_out(d_collision_port);
     }
 
@@ -70,6 +71,9 @@ private:
         if (reply.feedback)
             message_port_pub(d_feedback_port,
                              make_pdu(d_time_key, start, core::pack_feedback(*reply.feedback)));
+        if (reply.report)
+            message_port_pub(d_report_port,
+                             make_report(core::Observer::relay, start, *reply.report));
         if (!reply.broadcast)
             return;
         const int64_t heard_at = std::min(core::nearest_symbol(start), d_input_end);
@@ -82,6 +86,7 @@ private:
     core::Stats collect_stats() const override { return with_reader_stats(d_relay.stats()); }
 
     const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
+    const pmt::pmt_t d_report_port = pmt::mp("report");
     const pmt::pmt_t d_collision_port = pmt::mp("collision");
     const pmt::pmt_t d_time_key = pmt::mp("time");
     core::Relay d_relay;
@@ -97,7 +102,8 @@ public:
         : block("destination_decoder", streams(1, received_row_size), streams(0, 0)),
           d_destination(role, memory)
     {
-        for (const pmt::pmt_t& port : { d_packet_port, d_broadcast_port, d_overheard_port })
+        for (const pmt::pmt_t& port :
+             { d_packet_port, d_report_port, d_broadcast_port, d_overheard_port })
             message_port_register_out(port);
     }
 
@@ -108,6 +114,7 @@ public:
     {
         const std::scoped_lock lock(d_mutex);
         read_bursts(inputs[0], waiting[0]);
+        tell_progress();
         return 0;
     }
 
@@ -116,12 +123,27 @@ private:
     {
         const int64_t start = burst.arrival.start;
         const bool is_broadcast = burst.arrival.header().sender == core::Sender::relay;
-        for (const core::Packet& packet : d_destination.receive(std::move(burst)))
+        const core::Destination::Reply reply = d_destination.receive(std::move(burst));
+        if (reply.report)
+            message_port_pub(d_report_port,
+                             make_report(d_destination.observer(), start, *reply.report));
+        for (const core::Packet& packet : reply.packets)
             message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
         if (is_broadcast && d_snapshots.due(start)) {
             show(d_broadcast_port, d_destination.broadcast_constellation());
             show(d_overheard_port, d_destination.overheard_constellation());
         }
+    }
+
+    /// A feedback_channel that awaits reports needs to know that none is coming, too.
+    void tell_progress()
+    {
+        constexpr int64_t least_step = 10;
+        if (symbol_time() < d_told_time + least_step || !has_listener(d_report_port))
+            return;
+        d_told_time = symbol_time();
+        message_port_pub(d_report_port, make_report(d_destination.observer(),
+                                                    d_told_time * core::symbol_size, {}));
     }
 
     void show(const pmt::pmt_t& port, const core::Samples& symbols)
@@ -133,10 +155,12 @@ private:
     core::Stats collect_stats() const override { return with_reader_stats(d_destination.stats()); }
 
     const pmt::pmt_t d_packet_port = pmt::mp("out");
+    const pmt::pmt_t d_report_port = pmt::mp("report");
     const pmt::pmt_t d_broadcast_port = pmt::mp("broadcast");
     const pmt::pmt_t d_overheard_port = pmt::mp("overheard");
     const pmt::pmt_t d_sequence_key = pmt::mp("sequence");
     core::Destination d_destination;
+    int64_t d_told_time = 0;
     Snapshots d_snapshots;
 };
 

@@ -10,6 +10,12 @@ struct Keys {
     pmt::pmt_t noise = pmt::mp("noise_variance");
     pmt::pmt_t sender = pmt::mp("sender");
     pmt::pmt_t round = pmt::mp("round");
+    pmt::pmt_t observer = pmt::mp("observer");
+    pmt::pmt_t time = pmt::mp("time");
+    pmt::pmt_t order_round = pmt::mp("order_round");
+    pmt::pmt_t order_rounds = pmt::mp("order_rounds");
+    pmt::pmt_t settled = pmt::mp("settled");
+    pmt::pmt_t scheme = pmt::mp("scheme");
     pmt::pmt_t nb = pmt::mp("nb");
     pmt::pmt_t ns = pmt::mp("ns");
     pmt::pmt_t gray = pmt::mp("gray");
@@ -25,6 +31,13 @@ struct Keys {
     pmt::pmt_t carrier_offset = pmt::mp("carrier_offset");
     std::array<pmt::pmt_t, core::lane_count> lanes{ pmt::mp("lane_0"), pmt::mp("lane_1") };
     std::array<pmt::pmt_t, 3> senders{ pmt::mp("A"), pmt::mp("B"), pmt::mp("relay") };
+    std::vector<pmt::pmt_t> schemes;
+
+    Keys()
+    {
+        for (const char* name : core::scheme_names)
+            schemes.push_back(pmt::mp(name));
+    }
 };
 
 const Keys& keys()
@@ -93,24 +106,26 @@ std::optional<core::Header> read_header(const Entries& entries)
     };
     const auto& senders = keys().senders;
     const auto* sender = std::find(senders.begin(), senders.end(), entries.get(keys().sender));
-    const int nb = field(keys().nb, 8, -1);
-    const int ns = field(keys().ns, 8, -1);
-    if (sender == senders.end() || !core::Mode::supported(nb, ns))
-        return std::nullopt;
+    const auto& schemes = keys().schemes;
+    const pmt::pmt_t scheme = entries.get(keys().scheme);
     const auto rate = [&](const pmt::pmt_t& key) {
         const double value = entries.real(key);
         return value >= 0 && value <= 1
                    ? static_cast<int>(std::lround(value * core::Format::rate_steps))
                    : -1;
     };
-    const core::Format format{ core::Mode(nb, ns, entries.get(keys().gray) == pmt::PMT_T),
-                               field(keys().symbols, core::max_payload_symbols, 0),
-                               rate(keys().rate_b), rate(keys().rate_s) };
-    if (!format.valid())
+    const auto format = core::Format::from_fields(
+        scheme
+            ? static_cast<int>(std::find(schemes.begin(), schemes.end(), scheme) - schemes.begin())
+            : 0,
+        field(keys().nb, 8, -1), field(keys().ns, 8, -1), entries.get(keys().gray) == pmt::PMT_T,
+        field(keys().symbols, core::max_payload_symbols, 0), rate(keys().rate_b),
+        rate(keys().rate_s));
+    if (sender == senders.end() || !format)
         return std::nullopt;
     return core::Header{ static_cast<core::Sender>(sender - senders.begin()),
                          static_cast<uint16_t>(entries.count(keys().round).value_or(0)),
-                         format,
+                         *format,
                          static_cast<uint8_t>(field(keys().correction, 255, 0)),
                          static_cast<uint8_t>(field(keys().probes, 3, 0)),
                          static_cast<uint8_t>(field(keys().passed, 7, 0)) };
@@ -129,6 +144,8 @@ pmt::pmt_t to_pmt(const core::Header& header)
         put(dict, keys().rate_b,
             pmt::from_double(double(format.rate_b) / core::Format::rate_steps));
     }
+    if (format.scheme != core::Scheme::butterfly)
+        put(dict, keys().scheme, keys().schemes[static_cast<int>(format.scheme)]);
     if (format.mode.gray())
         put(dict, keys().gray, pmt::PMT_T);
     put(dict, keys().symbols, format.symbols);
@@ -153,6 +170,7 @@ struct ToPmt {
 
 const pmt::pmt_t& burst_key() { return keys().burst; }
 const pmt::pmt_t& burst_length_key() { return keys().burst_length; }
+const pmt::pmt_t& observer_key() { return keys().observer; }
 const pmt::pmt_t& noise_key() { return keys().noise; }
 
 pmt::pmt_t to_pmt(const core::Stats& stats)
@@ -233,6 +251,20 @@ std::optional<core::Frame> read_frame(const pmt::pmt_t& dict)
     return frame;
 }
 
+std::optional<core::Order> read_order(const pmt::pmt_t& dict, const core::Format& like, bool gray)
+{
+    const Entries entries(dict);
+    const auto round = entries.count(keys().order_round);
+    if (!round)
+        return std::nullopt;
+    const core::Mode mode(static_cast<int>(entries.count(keys().nb, 8).value_or(-1)),
+                          static_cast<int>(entries.count(keys().ns, 8).value_or(-1)), gray);
+    return core::Order{ core::Format::checked(mode, like.symbols, entries.real(keys().rate_b),
+                                              entries.real(keys().rate_s), like.scheme),
+                        *round, entries.count(keys().order_rounds, INT32_MAX).value_or(INT32_MAX),
+                        entries.get(keys().settled) != pmt::PMT_F };
+}
+
 std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict)
 {
     const Entries entries(dict);
@@ -253,6 +285,14 @@ pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& byt
     put(metadata, key, value);
     return pmt::cons(metadata, bytes.empty() ? pmt::make_u8vector(0, 0)
                                              : pmt::init_u8vector(bytes.size(), bytes));
+}
+
+pmt::pmt_t make_report(core::Observer observer, int64_t time, const core::Bytes& record)
+{
+    const pmt::pmt_t pdu = make_pdu(keys().time, time, record);
+    pmt::pmt_t metadata = pmt::car(pdu);
+    put(metadata, keys().observer, static_cast<long>(observer));
+    return pmt::cons(metadata, pmt::cdr(pdu));
 }
 
 pmt::pmt_t make_pdu(const core::Samples& symbols)

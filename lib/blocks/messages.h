@@ -3,6 +3,8 @@
 
 #include <gnuradio/wnc/core/ofdm/burst.h>
 #include <gnuradio/wnc/core/radio/timing.h>
+#include <gnuradio/wnc/core/relaying/link_report.h>
+#include <gnuradio/wnc/core/relaying/mode_schedule.h>
 #include <pmt/pmt.h>
 
 // The PMT forms of the core's types. Readers return nothing for a PMT of the wrong shape.
@@ -12,6 +14,8 @@ namespace gr::wnc {
 const pmt::pmt_t& burst_key();
 /// The key of the tag on a burst's first sample, whose value counts its samples.
 const pmt::pmt_t& burst_length_key();
+/// The key that marks a report, in its metadata.
+const pmt::pmt_t& observer_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);
@@ -23,6 +27,8 @@ pmt::pmt_t to_pmt(core::DeviceTime time);
 /// A frame without its payload.
 std::optional<core::Frame> read_frame(const pmt::pmt_t& dict);
 std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
+/// An order for a source with a format like this one. Throws if its mode cannot run.
+std::optional<core::Order> read_order(const pmt::pmt_t& dict, const core::Format& like, bool gray);
 std::optional<core::DeviceTime> read_time(const pmt::pmt_t& tuple);
 
 /// An entry of a dictionary, or nil.
@@ -32,6 +38,8 @@ std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key)
 
 /// A PDU whose metadata is one number.
 pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& bytes);
+/// Without a record, it says only how far the observer has come.
+pmt::pmt_t make_report(core::Observer observer, int64_t time, const core::Bytes& record);
 pmt::pmt_t make_pdu(const core::Samples& symbols);
 
 /// A view into a PDU of bytes.

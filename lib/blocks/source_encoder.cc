@@ -22,6 +22,7 @@ public:
         : block("source_encoder", streams(0, 0), streams(1, payload_row_size)),
           d_source(std::move(source)),
           d_symbols(d_source.format().symbols),
+          d_scheme(d_source.format().scheme),
           d_gray(gray),
           d_rounds(core::in_range("rounds", rounds, 0, 1e15)),
           d_wait_for_packets(!idle_fill),
@@ -49,13 +50,21 @@ public:
 
     void finish() override { _post(d_packet_port, pmt::PMT_EOF); }
 
+    void end_after(int64_t bytes) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_room = core::in_range("bytes", bytes, 1, 1e18);
+    }
+
     void set_mode(int nb, int ns, std::optional<double> rate_b, std::optional<double> rate_s,
                   const std::shared_ptr<source_encoder>& partner) override
     {
-        const auto format = core::Format::checked({ nb, ns, d_gray }, d_symbols, rate_b, rate_s);
+        const auto format =
+            core::Format::checked({ nb, ns, d_gray }, d_symbols, rate_b, rate_s, d_scheme);
         auto* other = dynamic_cast<SourceBlock*>(partner.get());
-        core::require(other == nullptr || other->d_symbols == d_symbols,
-                      "partners need the same number of symbols");
+        core::require(other == nullptr ||
+                          (other->d_symbols == d_symbols && other->d_scheme == d_scheme),
+                      "partners need the same scheme and number of symbols");
         if (other == nullptr || other == this) {
             const std::scoped_lock lock(d_mutex);
             d_source.set_format(format, d_source.round());
@@ -120,6 +129,8 @@ private:
         const std::scoped_lock lock(d_mutex);
         const BytePdu pdu = read_pdu(message).value_or(BytePdu{ pmt::PMT_NIL, nullptr, 0 });
         const auto round = read_count(pdu.metadata, d_round_key);
+        if (!round && take_order(pdu.metadata))
+            return;
         if (round)
             d_cleared_round = std::max(d_cleared_round, *round);
         if (round && pdu.size == 0)
@@ -128,6 +139,20 @@ private:
             d_held.push_back({ *round, core::Bytes(pdu.data, pdu.data + pdu.size) });
         else
             d_source.take_feedback(pdu.data, pdu.size);
+    }
+
+    /// False if it is something else.
+    bool take_order(const pmt::pmt_t& metadata)
+    {
+        try {
+            const auto order = read_order(metadata, d_source.format(), d_gray);
+            if (order)
+                d_source.take_order(*order);
+            return order.has_value();
+        } catch (const std::invalid_argument&) {
+            d_source.reject_order();
+            return true;
+        }
     }
 
     bool round_may_start()
@@ -144,8 +169,9 @@ private:
     {
         d_probes_in_a_row = d_source.probing() ? d_probes_in_a_row + 1 : 0;
         d_outbox.append(d_source.next_frame());
-        d_ended =
-            d_rounds > 0 && (d_source.data_rounds() >= d_rounds || d_probes_in_a_row >= patience);
+        const bool limited = d_rounds > 0 || d_room < INT64_MAX;
+        d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) ||
+                  d_source.room_sent() >= d_room || (limited && d_probes_in_a_row >= patience);
         // A last silent round lets the final broadcast through before the streams end.
         d_outbox.pad_to((d_source.round() + (d_ended ? 1 : 0)) * core::round_symbols(d_symbols));
         report_at(d_outbox.end() * core::symbol_size);
@@ -163,9 +189,11 @@ private:
     const pmt::pmt_t d_wake_up = pmt::make_u8vector(0, 0);
     core::Source d_source;
     const int d_symbols;
+    const core::Scheme d_scheme;
     const bool d_gray;
     Outbox d_outbox{ core::data_carriers };
     int64_t d_rounds;
+    int64_t d_room = INT64_MAX;
     bool d_wait_for_packets;
     bool d_lockstep;
     std::deque<HeldFeedback> d_held;
@@ -182,11 +210,14 @@ std::shared_ptr<source_encoder> source_encoder::make(const std::string& role, in
                                                      std::optional<double> rate_b,
                                                      std::optional<double> rate_s, bool gray,
                                                      int symbols, bool prerotation, int64_t rounds,
-                                                     bool idle_fill, bool lockstep)
+                                                     bool idle_fill, bool lockstep,
+                                                     const std::string& scheme, bool await_order)
 {
     return gnuradio::make_block_sptr<SourceBlock>(
         core::Source(core::parse_role(role),
-                     core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s), prerotation),
+                     core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s,
+                                           core::parse_scheme(scheme)),
+                     prerotation, await_order),
         gray, rounds, idle_fill, lockstep);
 }
 

@@ -51,13 +51,51 @@ int checked_rate(const char* name, const Format& format, Part part, std::optiona
     return 0;
 }
 
+constexpr int max_turn_bits = 4;
+constexpr int qpsk_bits = 2;
+
+/// The mode of a reference scheme's one word.
+Mode single_word_mode(Scheme scheme, int bits)
+{
+    if (scheme == Scheme::multi_user)
+        return { 0, qpsk_bits };
+    require(bits <= max_turn_bits, "a three-step scheme sends QAM of 2*(nb + ns) bits, so nb + ns ",
+            "must be at most ", max_turn_bits, ", not ", bits);
+    return scheme == Scheme::three_step_nc ? Mode(bits, 0) : Mode::routed(bits);
+}
+
+void set_single_rate(Format& format, Mode asked, double rate_b, double rate_s)
+{
+    const bool both = rate_b != 0 && rate_s != 0;
+    const double rate =
+        both ? (asked.nb() * rate_b + asked.ns() * rate_s) / asked.source_bits() : rate_b + rate_s;
+    const char* name = both ? "the mean rate" : rate_b != 0 ? "rate_b" : "rate_s";
+    // Rounding must not push the mean of two equal rates out of range.
+    const double rounded = std::round(rate * 1e9) / 1e9;
+    format.rate_b = checked_rate(name, format, Part::basic, rounded);
+    format.rate_s = checked_rate(name, format, Part::superposed, rounded);
+}
+
 } // namespace
 
-Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
-                       std::optional<double> rate_s)
+Scheme parse_scheme(const std::string& name)
 {
-    Format format{ mode, checked_symbols(symbols) };
-    if (rate_b.value_or(0) != 0 || rate_s.value_or(0) != 0) {
+    const auto* found = std::find(scheme_names.begin(), scheme_names.end(), name);
+    require(found != scheme_names.end(), "scheme must be butterfly, three-step-nc, ",
+            "three-step-routing or multi-user, not '", name, "'");
+    return static_cast<Scheme>(found - scheme_names.begin());
+}
+
+Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
+                       std::optional<double> rate_s, Scheme scheme)
+{
+    const bool single = scheme != Scheme::butterfly;
+    Format format{ single ? single_word_mode(scheme, mode.source_bits()) : mode,
+                   checked_symbols(symbols), 0, 0, scheme };
+    const bool coded = rate_b.value_or(0) != 0 || rate_s.value_or(0) != 0;
+    if (coded && single) {
+        set_single_rate(format, mode, rate_b.value_or(0), rate_s.value_or(0));
+    } else if (coded) {
         format.rate_b = checked_rate("rate_b", format, Part::basic, rate_b);
         format.rate_s = checked_rate("rate_s", format, Part::superposed, rate_s);
     }
@@ -66,13 +104,26 @@ Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
     return format;
 }
 
-bool Format::valid() const
+std::optional<Format> Format::from_fields(int scheme, int nb, int ns, bool gray, int symbols,
+                                          int rate_b, int rate_s)
 {
-    const auto fits = [this](Part part, int rate) {
-        return coded_bits(part) == 0 ? rate == 0 : rate_fits(coded_bits(part), rate);
+    if (scheme < 0 || scheme >= static_cast<int>(scheme_names.size()) || symbols < 1 ||
+        symbols > max_payload_symbols)
+        return std::nullopt;
+    const auto kind = static_cast<Scheme>(scheme);
+    const bool single = kind != Scheme::butterfly;
+    if (single ? std::min(nb, ns) < 0 || nb + ns < 1 || nb + ns > max_turn_bits
+               : !Mode::supported(nb, ns))
+        return std::nullopt;
+    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray), symbols,
+                         rate_b, rate_s, kind };
+    const auto fits = [&](Part part, int rate) {
+        return format.coded_bits(part) == 0 ? rate == 0 : rate_fits(format.coded_bits(part), rate);
     };
-    return symbols >= 1 && symbols <= max_payload_symbols &&
-           (!coded() || (fits(Part::basic, rate_b) && fits(Part::superposed, rate_s)));
+    const bool valid =
+        format.mode.nb() == nb && format.mode.ns() == ns &&
+        (!format.coded() || (fits(Part::basic, rate_b) && fits(Part::superposed, rate_s)));
+    return valid ? std::optional(format) : std::nullopt;
 }
 
 size_t Format::labels() const { return static_cast<size_t>(symbols) * data_carriers; }

@@ -35,5 +35,5 @@ endif()
 
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc
-    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN *.yaml
+    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN *.yaml PATTERN *.json
     PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -30,6 +30,7 @@ from ._native import (
 )
 from .nodes.air import butterfly_air
 from .nodes.butterfly import destination, relay, source, source_pair
+from .nodes.controller import mode_controller
 from .nodes.meter import link_meter
 from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
@@ -55,6 +56,7 @@ __all__ = [
     "interference_canceller",
     "link_meter",
     "load_testbed",
+    "mode_controller",
     "ofdm_framer",
     "ofdm_receiver",
     "preview_testbed",

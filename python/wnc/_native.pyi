@@ -10,6 +10,7 @@ _Complex = NDArray[np.complex64]
 _Bytes = NDArray[np.uint8]
 _Channel = Sequence[complex]
 
+BROADCAST_LIMITS: tuple[float, ...]
 BURST_AMPLITUDE: float
 CARRIERS: tuple[int, ...]
 DATA_CARRIERS: int
@@ -18,6 +19,7 @@ LENGTH_KEY: str
 MAX_PACKET_BYTES: int
 PACKET_OVERHEAD: int
 PREAMBLE_SYMBOLS: int
+SCHEMES: tuple[str, ...]
 SYMBOL_SIZE: int
 
 def simd_target() -> str: ...
@@ -119,6 +121,7 @@ class Format:
         rate_b: float | None = None,
         rate_s: float | None = None,
         gray: bool = False,
+        scheme: str = "butterfly",
     ) -> None: ...
     @property
     def coded(self) -> bool: ...
@@ -131,7 +134,7 @@ class Format:
 
 class Butterfly:
     def __init__(self, format: Format) -> None: ...
-    def encode(self, role: str, first_round: int, frames: ArrayLike) -> _Bytes: ...
+    def encode(self, role: str, first_round: int, frames: ArrayLike) -> tuple[_Bytes, _Complex]: ...
     def relay(self, first_round: int, collision: Slot) -> tuple[_Complex, _Bytes]: ...
     def deliver(
         self, role: str, first_round: int, passed: ArrayLike, broadcast: Slot, side: Slot
@@ -226,9 +229,12 @@ class source_encoder(_ReportingBlock):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        scheme: str = "butterfly",
+        await_order: bool = False,
     ) -> None: ...
     def send(self, packet: bytes) -> bool: ...
     def finish(self) -> None: ...
+    def end_after(self, bytes: int) -> None: ...
     def set_mode(
         self,
         nb: int,
@@ -283,6 +289,7 @@ class feedback_channel(_ReportingBlock):
         loss: float = 0.0,
         clock_ppm: float = 0.0,
         seed: int = 0,
+        await_reports: bool = False,
     ) -> None: ...
     def set_loss(self, loss: float) -> None: ...
 

@@ -31,7 +31,7 @@ def test_pieces_in_any_order_leave_exactly_the_gaps_named(packets, order):
     assert joiner.received == 95 - len(missing)
 
 
-def test_the_output_is_kept_until_a_file_comes_and_files_never_mix(packets, tmp_path):
+def test_the_output_is_kept_until_a_file_comes_and_another_file_starts_afresh(packets, tmp_path):
     (tmp_path / "out").write_bytes(b"precious")
     (tmp_path / "other").write_bytes(CONTENT[::-1])
     receiver = FileReceiver(tmp_path / "out")
@@ -43,4 +43,14 @@ def test_the_output_is_kept_until_a_file_comes_and_files_never_mix(packets, tmp_
     for packet in packets[1:]:
         receiver.receive(packet)
     assert receiver.close() == [(0, 9)]
-    assert (tmp_path / "out").read_bytes() == bytes(10) + CONTENT[10:]
+    assert (tmp_path / "out").read_bytes()[10:] == CONTENT[10:]
+
+
+def test_a_second_receiver_builds_on_the_first_and_a_changed_file_is_caught(packets, tmp_path):
+    outcomes = []
+    for share in (packets[:4], packets[7:], packets[4:7], [*packets[:9], packets[9][:-1] + b"?"]):
+        receiver = FileReceiver(tmp_path / "out")
+        for packet in share:
+            receiver.receive(packet)
+        outcomes.append((receiver.close(), receiver.report()["corrupt"]))
+    assert outcomes == [([(40, 94)], False), ([(0, 69)], False), ([], False), ([], True)]

@@ -150,7 +150,7 @@ def test_a_feedback_outage_and_rubbish_on_every_port(lab):
         assert lab.stats(node)["datagrams_from_strangers"] == 5
 
 
-def test_a_lost_reference_and_another_file_are_named(lab):
+def test_a_lost_reference_another_file_and_a_reset_radio_are_named(lab):
     other = lab.directory / "other.yaml"
     other.write_text(lab.config.read_text().replace("symbols: 16", "symbols: 17"))
     lab.configs["destination_b"] = other
@@ -159,6 +159,11 @@ def test_a_lost_reference_and_another_file_are_named(lab):
     lab.await_event("relay", "clock_unlocked")
     lab.await_event("source", "destination_b_settings")
     assert "10 MHz reference" in lab.output("relay")
+    assert lab.stats("source")["b"]["packets"] == 0
+
+    lab.air.devices["relay"].epoch = 0
+    assert lab.processes["relay"].wait(60) == 1
+    assert "restart this node" in lab.output("relay")
 
 
 def test_the_relay_measures_the_delay_that_emulated_side_links_need(tmp_path):

@@ -91,6 +91,8 @@ def test_a_file_saved_or_typed_otherwise_reads_the_same(load, variant):
         ("tx_gain_b: 12.5", "tx_antenna: TX/RX", 8, "J1, J2"),
         ("tx_gain_b: 12.5", "time_source: [internal, mimo]", 8, "none, external"),
         ("tx_gain_b: 12.5", "time_source: external", 8, "as many as clock_source"),
+        ("tx_gain_b: 12.5", "time_source: [none, none]", 8, "[none, mimo]"),
+        ("tx_gain_b: 12.5", "clock_source: [mimo, external]", 8, "master"),
         ("tx_gain_b: 12.5", "host: 0.0.0.0", 8, "not the address of one computer"),
         ("tx_gain_b: 12.5", "port: 70000", 8, "1 to 65535"),
         ("  tx_gain_b", "\ttx_gain_b", 8, "not tabs"),

@@ -162,6 +162,7 @@ def test_a_late_start_gives_no_samples_until_the_station_asks_again(lab):
     ("section", "change", "cause"),
     [
         ("radio", {"frequency": 2412e6}, "frequency: the oscillator is 500000 Hz off"),
+        ("radio", {"frequency": 5.1e9}, "such as 5093.75e6"),
         ("radio", {"frequency": 2.6e9}, "frequency: the radio tunes to 2500000000"),
         ("radio", {"samp_rate": 3e6}, "samp_rate: the radio grants 3030303"),
         ("source", {"tx_gain_b": 50}, "tx_gain_b: the radio grants 35"),
@@ -191,6 +192,12 @@ def test_radios_get_one_time_to_the_sample(lab):
     clock.set_time(follower, clock.free_running(common() - clock.SECOND // 10))
     assert lab.air.devices["source"].epoch == lab.air.devices["relay"].epoch
     assert follower.get_time_now().get_real_secs() == pytest.approx(time.time(), abs=1.5)
+
+
+def test_a_missing_reference_shows_against_the_pps(tmp_path):
+    with Lab(tmp_path, virtual={"clock_ppm": 1.5}) as lab:
+        result = run_wnc("doctor", "--config", lab.config, "--virtual", "--radio", "relay")
+    assert "1.50 ppm off its PPS; check the 10 MHz reference" in result.stdout
 
 
 def test_a_missing_pps_is_named(lab):

@@ -33,7 +33,7 @@ public:
 };
 
 /*!
- * Delays the relay's feedback by whole rounds and loses some of it.
+ * Delays the relay's feedback, and the nodes' reports, by whole rounds and loses some.
  *
  * Its clock is the relay's output. It sends one PDU per round, empty if nothing arrives, so
  * sources in lockstep get the same feedback on the same round however threads are scheduled.
@@ -41,9 +41,11 @@ public:
 class feedback_channel : virtual public reporting_block
 {
 public:
-    /// The relay's clock is `clock_ppm` faster than the sources'.
-    static std::shared_ptr<feedback_channel> make(int symbols, int delay, double loss,
-                                                  double clock_ppm, uint64_t seed);
+    /// The relay's clock is `clock_ppm` faster than the sources'. With `await_reports`, a round
+    /// also waits for both destinations, so that their reports too come on the same round each
+    /// time.
+    static std::shared_ptr<feedback_channel>
+    make(int symbols, int delay, double loss, double clock_ppm, uint64_t seed, bool await_reports);
     virtual void set_loss(double loss) = 0;
 };
 

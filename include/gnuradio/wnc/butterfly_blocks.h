@@ -18,18 +18,21 @@ public:
      * \param rounds Data rounds after which it ends, or 0 to run for ever.
      * \param idle_fill If false, a round waits until packets fill it or `finish` is called.
      * \param lockstep If true, a round waits for its message from a feedback_channel.
+     * \param await_order If true, data waits up to 500 rounds for a mode controller to settle.
      */
-    static std::shared_ptr<source_encoder> make(const std::string& role, int nb, int ns,
-                                                std::optional<double> rate_b,
-                                                std::optional<double> rate_s, bool gray,
-                                                int symbols, bool prerotation, int64_t rounds,
-                                                bool idle_fill, bool lockstep);
+    static std::shared_ptr<source_encoder>
+    make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
+         std::optional<double> rate_s, bool gray, int symbols, bool prerotation, int64_t rounds,
+         bool idle_fill, bool lockstep, const std::string& scheme, bool await_order);
 
     /// Queues a packet, like a PDU on `in`. False if it is too long or the queue is full.
     virtual bool send(const std::string& packet) = 0;
 
     /// No more packets will come, so no round need wait for them.
     virtual void finish() = 0;
+
+    /// Ends once its frames have had room for this many bytes, in whichever modes.
+    virtual void end_after(int64_t bytes) = 0;
 
     /// Changes the mode at the next round. With a `partner`, both change on the same round.
     virtual void set_mode(int nb, int ns, std::optional<double> rate_b,

@@ -153,7 +153,12 @@ Demapper::Demapper(const Samples& alphabet)
 }
 
 Demapper::Demapper(Mode mode)
-    : Demapper(source_alphabet(mode, Role::a), source_alphabet(mode, Role::b), relay_labels(mode))
+    : Demapper(source_alphabet(mode, Role::a), source_alphabet(mode, Role::b), mode)
+{
+}
+
+Demapper::Demapper(const Samples& a, const Samples& b, Mode mode)
+    : Demapper(a, b, relay_labels(mode))
 {
 }
 

@@ -42,8 +42,9 @@ HeaderBits pack_header(const Header& header)
     write(cursor, header_version, 4);
     write(cursor, static_cast<unsigned>(header.sender), 2);
     write(cursor, header.round, 16);
+    write(cursor, static_cast<unsigned>(header.format.scheme), 4);
     write(cursor, header.format.mode.nb(), 3);
-    write(cursor, header.format.mode.ns(), 2);
+    write(cursor, header.format.mode.ns(), 3);
     write(cursor, header.format.mode.gray() ? 1 : 0, 1);
     write(cursor, header.format.symbols - 1, 8);
     write(cursor, header.format.rate_b, 10);
@@ -63,21 +64,23 @@ std::optional<Header> parse_header(const HeaderBits& bits)
     const int sender = read(cursor, 2);
     Header header;
     header.round = read(cursor, 16);
+    const int scheme = read(cursor, 4);
     const int nb = read(cursor, 3);
-    const int ns = read(cursor, 2);
-    if (sender > static_cast<int>(Sender::relay) || !Mode::supported(nb, ns))
+    const int ns = read(cursor, 3);
+    const bool gray = read(cursor, 1) != 0;
+    const int symbols = read(cursor, 8) + 1;
+    const int rate_b = read(cursor, 10);
+    const int rate_s = read(cursor, 10);
+    const auto format = Format::from_fields(scheme, nb, ns, gray, symbols, rate_b, rate_s);
+    if (sender > static_cast<int>(Sender::relay) || !format)
         return std::nullopt;
     header.sender = static_cast<Sender>(sender);
-    header.format.mode = Mode(nb, ns, read(cursor, 1) != 0);
-    header.format.symbols = read(cursor, 8) + 1;
-    header.format.rate_b = read(cursor, 10);
-    header.format.rate_s = read(cursor, 10);
+    header.format = *format;
     header.correction = read(cursor, 8);
     header.probes = read(cursor, 2);
     header.passed = read(cursor, 3);
     // Packing again tests the version, the spare bits and the check at once.
-    return header.format.valid() && pack_header(header) == bits ? std::optional(header)
-                                                                : std::nullopt;
+    return pack_header(header) == bits ? std::optional(header) : std::nullopt;
 }
 
 } // namespace gr::wnc::core

@@ -5,7 +5,7 @@
 
 namespace gr::wnc::core {
 
-RelayWord decode_relay_labels(Mode mode, uint16_t round, const Demapper& demapper,
+RelayWord decode_relay_labels(Mode mode, uint16_t round, const SymbolDemapper& demapper,
                               Reception& reception, const WordCode& basic,
                               const WordCode& superposed, uint8_t wanted)
 {
@@ -48,8 +48,6 @@ unsigned Broadcast::qam_bits() const
 {
     if (!d_format.coded())
         return d_format.mode.relay_bits();
-    // The bits per symbol up to which QPSK, 16QAM and 64QAM each need the least SNR.
-    constexpr std::array<double, 3> best_up_to{ 1.48, 3.3, 5.15 };
     const size_t bits = 8 * joint_bytes();
     unsigned order = 2;
     for (const double limit : best_up_to) {

@@ -10,7 +10,7 @@ Destination::Destination(Role flow, int memory)
 {
 }
 
-std::vector<Packet> Destination::receive(Burst burst)
+Destination::Reply Destination::receive(Burst burst)
 {
     const Header header = burst.arrival.header();
     if (header.sender != Sender::relay) {
@@ -23,15 +23,32 @@ std::vector<Packet> Destination::receive(Burst burst)
     d_snr_broadcast.add(d_broadcast.snr(lane_of(Sender::relay)));
     const bool overheard = recall(header);
     count_round(header);
-    if (header.is_probe(d_flow))
-        return {};
+    // Probes are decoded too, so that a mode controller can try its mode before any data.
     const Delivery delivery = d_butterfly.get(header.format)
                                   .deliver(d_flow, header.round, header.passed, d_broadcast,
                                            overheard ? &d_side : nullptr);
+    Reply reply{ {}, report(header, overheard, delivery.fate) };
+    if (header.is_probe(d_flow))
+        return reply;
     ++d_fates[static_cast<int>(delivery.fate)];
     if (delivery.fate == Fate::delivered)
         d_bits += static_cast<int64_t>(header.format.information_bits());
-    return d_packets.push(delivery.frame);
+    reply.packets = d_packets.push(delivery.frame);
+    return reply;
+}
+
+/// A link is blamed only for a frame that reached it whole.
+std::optional<Bytes> Destination::report(const Header& broadcast, bool overheard, Fate fate)
+{
+    d_report.add_channel(0, d_broadcast.observation().h_a, d_broadcast.observation().noise);
+    if (overheard)
+        d_report.add_channel(1, d_side.observation().h_a, d_side.observation().noise);
+    if (broadcast.passed == streams::all) {
+        d_report.add_outcome(0, fate != Fate::lost_on_broadcast);
+        if (overheard && broadcast.format.mode.nb() > 0 && fate != Fate::lost_on_broadcast)
+            d_report.add_outcome(1, fate == Fate::delivered);
+    }
+    return d_report.end_round(broadcast.round);
 }
 
 /// The round numbers tell of broadcasts that were not heard at all.

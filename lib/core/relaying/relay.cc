@@ -38,6 +38,7 @@ Relay::Reply Relay::receive(const Burst& burst)
         for (const Role role : { Role::a, Role::b })
             d_failed_superposed[index(role)] += word.has(streams::superposed(role)) ? 0 : 1;
     }
+    reply.report = report(header.round, word);
     header.sender = Sender::relay;
     header.correction = 0;
     header.passed = word.passed;
@@ -54,6 +55,16 @@ void Relay::record(const Arrival& arrival)
     const Row& h_b = d_estimator.lane(1).raw_response();
     for (int k = 0; k < carriers; ++k)
         d_arriving[k] += (h_b[k] * std::conj(h_a[k]) - d_arriving[k]) / 8.0F;
+}
+
+std::optional<Bytes> Relay::report(uint16_t round, const RelayWord& word)
+{
+    const Observation seen = d_estimator.observation();
+    d_report.add_channel(0, seen.h_a, seen.noise);
+    d_report.add_channel(1, seen.h_b, seen.noise);
+    d_report.add_phases(seen.h_a, seen.h_b);
+    d_report.add_outcome(0, word.passed == streams::all);
+    return d_report.end_round(round);
 }
 
 Stats Relay::stats() const

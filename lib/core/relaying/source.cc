@@ -3,20 +3,38 @@
 
 namespace gr::wnc::core {
 
-Source::Source(Role role, const Format& format, bool prerotation)
-    : d_role(role), d_format(format), d_later_format(format), d_prerotation(prerotation)
+Source::Source(Role role, const Format& format, bool prerotation, bool await_order)
+    : d_role(role),
+      d_schedule(format),
+      d_sent_format(format),
+      d_prerotation(prerotation && !format.takes_turns()),
+      d_await_order(await_order)
 {
 }
 
 void Source::set_format(const Format& later, int64_t first_round)
 {
-    d_format = format();
-    d_later_format = later;
-    d_switch_round = first_round;
+    d_schedule.set_own(later, first_round, d_round);
 }
+
+void Source::take_order(const Order& order)
+{
+    if (!d_schedule.add(order, d_round))
+        reject_order();
+}
+
+bool Source::awaits_order() const
+{
+    constexpr int64_t longest_wait = 500;
+    const Order* order = d_schedule.order(d_round);
+    return d_await_order && d_round < longest_wait && (order == nullptr || !order->settled);
+}
+
+bool Source::probing() const { return (d_prerotation && !d_feedback.locked) || awaits_order(); }
 
 void Source::set_prerotation(bool on)
 {
+    on = on && !format().takes_turns();
     if (on != d_prerotation)
         d_feedback = Feedback();
     d_prerotation = on;
@@ -59,17 +77,38 @@ Frame Source::next_frame()
     Header header{ sender_of(d_role), round, format(), d_feedback.correction };
     if (probing())
         header.probes = 1U << index(d_role);
-    else if (d_data_rounds++ == 0)
-        d_first_data_round = d_round;
+    else
+        count_data_round();
+    d_await_order = awaits_order();
+    d_sent_format = format();
+    d_sent_by_order = d_schedule.order(d_round) != nullptr;
     const Bytes data = probing() ? Bytes(size) : d_packets.pop(size);
     ++d_round;
     return { header, d_feedback.precoding(d_role, round),
              butterfly.source_symbols(d_role, butterfly.encode(d_role, round, data.data())) };
 }
 
+void Source::count_data_round()
+{
+    if (d_data_rounds++ == 0)
+        d_first_data_round = d_round;
+    else if (format() != d_sent_format)
+        ++d_mode_changes;
+    d_room_sent += static_cast<int64_t>(frame_room(format()));
+    d_bits += static_cast<int64_t>(format().information_bits());
+}
+
 Stats Source::stats() const
 {
     return { { "rounds", d_round },
+             { "nb", int64_t{ d_sent_format.mode.nb() } },
+             { "ns", int64_t{ d_sent_format.mode.ns() } },
+             { "rate_b", double(d_sent_format.rate_b) / Format::rate_steps },
+             { "rate_s", double(d_sent_format.rate_s) / Format::rate_steps },
+             { "by_order", d_sent_by_order },
+             { "mode_changes", d_mode_changes },
+             { "orders_rejected", d_orders_rejected },
+             { "bits", d_bits },
              { "data_rounds", d_data_rounds },
              { "first_data_round", d_first_data_round },
              { "probing", probing() },

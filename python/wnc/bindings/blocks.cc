@@ -64,12 +64,15 @@ void bind_modem_blocks(py::module_& module)
     bind_block<source_encoder>(module, "source_encoder", "PDUs and feedback to a source's rounds.")
         .def(py::init(&source_encoder::make), "role"_a, "nb"_a = 2, "ns"_a = 1, py::kw_only(),
              "rate_b"_a = py::none(), "rate_s"_a = py::none(), "gray"_a = true, "symbols"_a = 16,
-             "prerotation"_a = true, "rounds"_a = 0, "idle_fill"_a = true, "lockstep"_a = false)
+             "prerotation"_a = true, "rounds"_a = 0, "idle_fill"_a = true, "lockstep"_a = false,
+             "scheme"_a = "butterfly", "await_order"_a = false)
         .def(
             "send", [](source_encoder& self, const py::bytes& packet) { return self.send(packet); },
             "packet"_a, "Queues a packet. False if it is too long or the queue is full.")
         .def("finish", &source_encoder::finish,
              "No more packets will come, so no round need wait for them.")
+        .def("end_after", &source_encoder::end_after, "bytes"_a,
+             "Ends once its frames have had room for this many bytes, in whichever modes.")
         .def("set_mode", &source_encoder::set_mode, "nb"_a, "ns"_a, py::kw_only(),
              "rate_b"_a = py::none(), "rate_s"_a = py::none(), "partner"_a = py::none(),
              "Changes the mode at the next round. With a partner, both change on the same round.")
@@ -116,7 +119,7 @@ void bind_air_blocks(py::module_& module)
     bind_block<feedback_channel>(module, "feedback_channel",
                                  "Delays the relay's feedback by whole rounds and loses some.")
         .def(py::init(&feedback_channel::make), py::kw_only(), "symbols"_a = 16, "delay"_a = 4,
-             "loss"_a = 0.0, "clock_ppm"_a = 0.0, "seed"_a = 0)
+             "loss"_a = 0.0, "clock_ppm"_a = 0.0, "seed"_a = 0, "await_reports"_a = false)
         .def("set_loss", &feedback_channel::set_loss, "loss"_a);
 }
 

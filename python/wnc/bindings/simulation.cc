@@ -55,19 +55,23 @@ struct Slot {
     }
 };
 
-Array<uint8_t> encode(const Butterfly& butterfly, const std::string& role_name,
-                      uint64_t first_round, const Array<uint8_t>& frames)
+py::tuple encode(const Butterfly& butterfly, const std::string& role_name, uint64_t first_round,
+                 const Array<uint8_t>& frames)
 {
     const Role role = parse_role(role_name);
     const size_t size = butterfly.format().frame_bytes();
     const size_t rounds = count_rounds(frames, size);
     Rounds<uint8_t> labels(rounds, butterfly.format().labels());
+    Rounds<Complex> symbols(rounds, butterfly.format().labels());
     {
         const py::gil_scoped_release unlocked;
-        for (size_t n = 0; n < rounds; ++n)
-            labels.set(n, butterfly.encode(role, first_round + n, frames.data() + n * size));
+        for (size_t n = 0; n < rounds; ++n) {
+            const Bytes row = butterfly.encode(role, first_round + n, frames.data() + n * size);
+            labels.set(n, row);
+            symbols.set(n, butterfly.source_symbols(role, row));
+        }
     }
-    return labels.array;
+    return py::make_tuple(labels.array, symbols.array);
 }
 
 py::tuple relay(Butterfly& butterfly, uint64_t first_round, const Slot& collision)
@@ -139,6 +143,8 @@ void bind_simulation(py::module_& module)
 {
     module.attr("CARRIERS") = py::tuple(py::cast(column_carrier));
     module.attr("DATA_CARRIERS") = data_carriers;
+    module.attr("SCHEMES") = py::tuple(py::cast(scheme_names));
+    module.attr("BROADCAST_LIMITS") = py::tuple(py::cast(Broadcast::best_up_to));
     module.attr("FFT_SIZE") = fft_size;
     module.attr("SYMBOL_SIZE") = symbol_size;
     module.attr("PREAMBLE_SYMBOLS") = preamble_symbols;
@@ -164,18 +170,19 @@ void bind_simulation(py::module_& module)
 
     py::class_<Format>(module, "Format")
         .def(py::init([](int nb, int ns, int symbols, std::optional<double> rate_b,
-                         std::optional<double> rate_s, bool gray) {
-                 return Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s);
+                         std::optional<double> rate_s, bool gray, const std::string& scheme) {
+                 return Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s,
+                                        parse_scheme(scheme));
              }),
              "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
-             "gray"_a = false)
+             "gray"_a = false, "scheme"_a = "butterfly")
         .def_property_readonly("coded", &Format::coded)
         .def_property_readonly("frame_bytes", &Format::frame_bytes)
         .def_property_readonly("frame_room", &Source::frame_room)
         .def_property_readonly("information_bits", &Format::information_bits);
 
     py::class_<Butterfly>(module, "Butterfly")
-        .def(py::init<const Format&>(), "format"_a)
+        .def(py::init(&Butterfly::make), "format"_a)
         .def("encode", &encode, "role"_a, "first_round"_a, "frames"_a)
         .def("relay", &relay, "first_round"_a, "collision"_a)
         .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a, "side"_a);

@@ -19,8 +19,10 @@ from ..testbed.settings import NODES, Testbed, Virtual
 from .files import file_options, report_gaps
 from .options import Parsed, bad_arguments, config_option, json_option, record_option
 from .output import print_json
-from .signals import ignore_signals, stop_on_signals
+from .signals import last_chance, stop_on_signals, time_limit
 
+_START_SECONDS = 10
+_FINISH_SECONDS = 20
 #: The options that only some roles take.
 _ROLES_OF = {
     "rounds": ("source",),
@@ -45,6 +47,7 @@ class Role(click.Choice):  # type: ignore[type-arg]  # generic only in newer Cli
     "--seconds", type=Parsed(Number(0, 1e9)), help="Stop after so long. [default: Ctrl-C]"
 )
 @click.option("--rounds", type=Parsed(PARSERS["rounds"]), help="Stop after so many data rounds.")
+@click.option("--room-bytes", type=int, default=0, hidden=True)
 @file_options
 @record_option
 @click.option("--log", default="", metavar="FILE", help="Append JSON lines; - is stdout.")
@@ -57,6 +60,7 @@ def node(
     log: str,
     as_json: bool,
     rounds: int | None,
+    room_bytes: int,
     record: Path | None,
     **files: Path | None,
 ) -> None:
@@ -78,13 +82,24 @@ def node(
             from ..testbed.virtual.install import install
 
             install(testbed.virtual.port, role)
-        program = NodeProgram(testbed, role, rounds=rounds or 0, record=str(record or ""), log=log)
+        limit = None if seconds is None else seconds + _START_SECONDS
+        with time_limit(
+            limit, "the node did not start: it has no radio, or no time from the source"
+        ):
+            program = NodeProgram(
+                testbed,
+                role,
+                rounds=rounds or 0,
+                room_bytes=room_bytes,
+                record=str(record or ""),
+                log=log,
+            )
     try:
         with suppress(KeyboardInterrupt):
             program.work(time.monotonic() + (math.inf if seconds is None else seconds))
     finally:
-        ignore_signals()
-        program.finish()
+        with last_chance(_FINISH_SECONDS):
+            program.finish()
     _conclude(role, program, testbed, as_json)
 
 

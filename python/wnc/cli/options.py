@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from ..experiments.scenario import Scenario
-from ..nodes.values import PARSERS, Number, Parser, rate, switch
+from ..nodes.values import PARSERS, Number, OneOf, Parser, rate, switch
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -21,6 +21,8 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
     def __init__(self, parser: Parser) -> None:
         is_whole = isinstance(parser, Number) and parser.whole
         self.name = "rate" if parser is rate else "integer" if is_whole else "number"
+        if isinstance(parser, OneOf):
+            self.name = "|".join(parser.choices)
         self._parser = parser
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -32,6 +34,8 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
 
 #: What the simulator, the loopback and the testbed take: a Scenario field and its help.
 LINK = {
+    "scheme": "The butterfly, or one of the paper's references.",
+    "adapt": "Choose the mode and rates from measured SNRs, in place of --nb and --ns.",
     "nb": "Basic bits per symbol.",
     "ns": "Superposed bits per symbol; nb + 2*ns is 1 to 8.",
     "rate_b": "Code rate of the basic bits, 0.1 to 0.95, or such as 2/3. [default: uncoded]",
@@ -74,12 +78,13 @@ def scenario_options(fields: dict[str, str]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for name, text in reversed(fields.items()):
             default = getattr(Scenario, name)
+            kind = Parsed(PARSERS[name])
             is_switch = PARSERS[name] is switch
             command = click.option(
                 f"--{name.replace('_', '-')}",
-                type=Parsed(PARSERS[name]),
+                type=kind,
                 default=("on" if default else "off") if is_switch else default,
-                metavar="on|off" if is_switch else None,
+                metavar="on|off" if is_switch else kind.name if "|" in kind.name else None,
                 show_default=default is not None,
                 help=text,
             )(command)

@@ -44,8 +44,14 @@ def headline_rows(report: Report) -> list[Row]:
     """What every run reports."""
     rates = [f"{report[key]:.4g}" for key in ("rate_b", "rate_s") if report[key]]
     code = f"code rate {' and '.join(rates)}" if rates else "uncoded"
+    mode = f"({report['nb']},{report['ns']}), {code}"
+    if report["scheme"] != "butterfly":
+        bits = 2 if report["scheme"] == "multi-user" else 2 * (report["nb"] + report["ns"])
+        mode = f"{report['scheme']}, {'QPSK' if bits == 2 else f'{2**bits}QAM'}, {code}"
+    if report.get("mode_changes"):
+        mode += f", after {report['mode_changes']:,} changes"
     return [
-        ("Mode", f"({report['nb']},{report['ns']}), {code}"),
+        ("Mode", mode),
         ("Rounds", f"{report['rounds']:,}"),
         ("Throughput", f"{report['throughput']:.4f} of {report['peak_throughput']:.4g} bit/symbol"),
         ("Frame error rate", f"A {report['fer_a']:.4g}, B {report['fer_b']:.4g}"),

@@ -66,6 +66,8 @@ def replay(
     for flow, path in outputs.items():
         if path and flow not in report["files"]:
             raise RuntimeError(f"no part of a file from {flow.upper()} was decoded")
+        if path and report["files"][flow]["corrupt"]:
+            raise RuntimeError(f"{path} does not have its CRC: the file changed while it was sent")
     if report_gaps({flow: file for flow, file in report["files"].items() if outputs[flow]}):
         click.get_current_context().exit(1)
 

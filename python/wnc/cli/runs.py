@@ -44,7 +44,8 @@ def prepare(
     transfers.open_inputs(stack, scenario.packet_bytes)
     if transfers.traffic and not is_given("rounds"):
         longest = max(flow.cutter.frame_bytes() for flow in transfers.traffic.values())
-        scenario = replace(scenario, rounds=-(-longest // scenario.frame_room()))
+        rounds = -(-longest // scenario.format().frame_room)
+        scenario = replace(scenario, rounds=rounds, room_bytes=longest if scenario.adapt else 0)
     return scenario, transfers
 
 
@@ -79,7 +80,7 @@ def _print_summary(report: Report) -> None:
     rows = [
         *headline_rows(report),
         ("Goodput", f"{report['goodput_bps'] / 1e3:,.1f} kbit/s"),
-        ("Rounds to lock", str(report["probe_rounds"])),
+        ("Rounds to settle" if report["adapt"] else "Rounds to lock", str(report["probe_rounds"])),
         ("SNR at the relay", f"A {snr_text(relay['snr_a_db'])}, B {snr_text(relay['snr_b_db'])}"),
         ("Largest phase error", f"{max(map(abs, relay['phase_deg'])):.1f} degrees"),
         ("SIMD", report["simd"]),

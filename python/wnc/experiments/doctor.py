@@ -20,6 +20,8 @@ from .scenario import Scenario
 
 #: The socket buffers that UHD asks for.
 _BUFFERS = {"rmem_max": 50_000_000, "wmem_max": 1 << 20}
+#: A few ticks in a second.
+_MAX_DRIFT_PPM = 0.05
 _MODULES = {
     "gnuradio.uhd": "radios need it; it comes with GNU Radio",
     "zmq": "virtual radios need it; install python3-zmq",
@@ -72,8 +74,9 @@ def settings(testbed: Testbed) -> Iterator[Finding]:
 
 def _hardware_advice(testbed: Testbed) -> Iterator[checks.Finding]:
     radio = testbed.radio
-    if radio.frequency and n210.reported_lo(radio.frequency) != radio.frequency:
-        yield "radio.frequency", f"UHD 4 cannot tune exactly to this; use {n210.EXACT_FREQUENCIES}"
+    yield from checks.inexact_tuning(testbed)
+    if testbed.source.address and "1=" not in testbed.source.address:
+        yield "source.address", "the sources are two N210s, so give addr0=...,addr1=..."
     if n210.divider(radio.samp_rate) % 2:
         yield "radio.samp_rate", "100e6 over this is odd, so the band's edges droop"
     if radio.samp_rate > n210.MAX_SHARED_RATE:
@@ -104,8 +107,12 @@ def radio(testbed: Testbed, node: str, virtual: bool) -> Finding:
     try:
         usrp = open_usrp(testbed, node)
         rate = set_up(usrp, testbed, node)
-        if testbed.site(node).has_pps():
-            clock.await_edge(usrp.device)
+        clock.check_boards(usrp.device)
+        drift = clock.drift_ppm(usrp.device) if testbed.site(node).has_pps() else 0
+        if abs(drift) > _MAX_DRIFT_PPM and testbed.site(node).clock_source[0] != "internal":
+            raise RuntimeError(
+                f"its clock is {drift:.2f} ppm off its PPS; check the 10 MHz reference"
+            )
     except (RuntimeError, ValueError) as error:
         return Finding("fail", node, " ".join(str(error).split()))
     pps = ", with a PPS" if testbed.site(node).has_pps() else ""

@@ -26,6 +26,8 @@ class Loopback:
     def __init__(self, scenario: Scenario, traffic: Mapping[str, Traffic] | None = None) -> None:
         self.scenario = scenario
         self.network = Network(scenario)
+        for source in self.network.sources.values() if scenario.room_bytes else ():
+            source.end_after(scenario.room_bytes)
         room = scenario.rounds * scenario.frame_room()
         self._traffic: dict[str, Traffic] = {
             role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
@@ -98,14 +100,7 @@ class Loopback:
         air_rounds = source["rounds"] - max(0, source["first_data_round"])
         seconds = air_rounds * _native.round_samples(scenario.symbols) / scenario.samp_rate
         flows = self._traffic.values()
-        return scenario.report(
-            nodes["destination_a"]["frames"],
-            nodes["destination_b"]["frames"],
-            sum(flow.wrong_packets for flow in flows),
-        ) | {
-            "goodput_bps": 8 * sum(flow.user_bytes for flow in flows) / seconds,
-            "probe_rounds": source["rounds"] - source["data_rounds"],
-            "unsent_rounds": scenario.rounds - source["data_rounds"],
-            "simd": _native.simd_target(),
-            "nodes": nodes,
-        }
+        if network.controller:
+            nodes["controller"] = network.controller.stats()
+        report = scenario.report_nodes(nodes, sum(flow.wrong_packets for flow in flows))
+        return report | {"goodput_bps": 8 * sum(flow.user_bytes for flow in flows) / seconds}

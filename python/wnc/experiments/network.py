@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ..nodes.air import butterfly_air
 from ..nodes.butterfly import destination, relay, source_pair
+from ..nodes.controller import mode_controller
 from ..nodes.messages import MessageSink, Snapshots
 from ..testbed.recording import RECEIVERS, Recorder
 from .scenario import Scenario
@@ -22,16 +23,7 @@ class Network(gr.top_block):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__("loopback")
         self.pair = source_pair(
-            scenario.nb,
-            scenario.ns,
-            rate_b=scenario.rate_b,
-            rate_s=scenario.rate_s,
-            gray=scenario.gray,
-            symbols=scenario.symbols,
-            prerotation=scenario.prerotation,
-            rounds=scenario.rounds,
-            idle_fill=False,
-            lockstep=True,
+            **scenario.source_options(), rounds=scenario.rounds, idle_fill=False, lockstep=True
         )
         self.sources = {"a": self.pair.a, "b": self.pair.b}
         self.relay = relay(balance_db=scenario.balance())
@@ -56,6 +48,7 @@ class Network(gr.top_block):
             symbols=scenario.symbols,
             samp_rate=scenario.samp_rate,
             seed=scenario.seed,
+            await_reports=bool(scenario.adapt),
         )
         self.sinks: list[MessageSink] = []
         self.recorders: list[Recorder] = []
@@ -66,7 +59,20 @@ class Network(gr.top_block):
             self.connect((self.pair, port), (self.air, port))
             self.connect((self.air, 1 + port), self.destinations[role])
         self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
-        self.msg_connect(self.air, "feedback_out", self.pair, "feedback")
+        self.controller: mode_controller | None = None
+        if scenario.adapt:
+            self._adapt(scenario)
+        else:
+            self.msg_connect(self.air, "feedback_out", self.pair, "feedback")
+
+    def _adapt(self, scenario: Scenario) -> None:
+        self.controller = mode_controller(
+            scenario.adapt, scheme=scenario.scheme, symbols=scenario.symbols
+        )
+        for node in (self.relay, *self.destinations.values()):
+            self.msg_connect(node, "report", self.air, "feedback_in")
+        self.msg_connect(self.air, "feedback_out", self.controller, "in")
+        self.msg_connect(self.controller, "out", self.pair, "feedback")
 
     def listen(self, node: Any, port: str, handler: Callable[[Any], None]) -> None:
         """Has `handler` called with each message of a node's port."""

@@ -48,7 +48,7 @@ class Replay:
         finally:
             gaps = {flow: file.close() for flow, file in self._files.items()}
         files = {
-            flow: {"path": arrived["path"], "bytes": arrived["bytes"], "gaps": gaps[flow]}
+            flow: {key: arrived[key] for key in ("path", "bytes", "corrupt")} | {"gaps": gaps[flow]}
             for flow, file in self._files.items()
             if (arrived := file.report())
         }

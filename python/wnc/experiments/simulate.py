@@ -2,13 +2,18 @@
 """Monte Carlo at symbol level, with known channels and the nodes' own decoders."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from ..adaptation.calibration import stored_calibration
+from ..adaptation.controller import ALIGNED
+from ..adaptation.margin import INITIAL_DB
+from ..adaptation.planner import Links, Planner
 from ..nodes.paths import ROUTES, ComplexArray, derive_seed, draw_paths
 from .scenario import Report, Scenario
 
@@ -20,6 +25,8 @@ _OTHER = {"a": "b", "b": "a"}
 
 def simulate(scenario: Scenario, progress: Callable[[int], None] = lambda _: None) -> Report:
     """Runs the scenario, calling `progress` with the rounds done so far."""
+    if scenario.adapt:
+        return simulate(_adapted(scenario), progress) | {"adapt": scenario.adapt}
     run = _Simulation(scenario)
     per_round = scenario.symbols * _native.DATA_CARRIERS
     batch = max(1, _BATCH_SYMBOLS // per_round)
@@ -30,10 +37,32 @@ def simulate(scenario: Scenario, progress: Callable[[int], None] = lambda _: Non
 
     counts, symbols = run.counts, scenario.rounds * per_round
     report = scenario.report(counts["frames_a"], counts["frames_b"], counts["wrong"])
-    if not scenario.format().coded:
+    if run.counts_symbols():
         receivers = {"mac": 1, "hsi": 2, "bc": 2}
         report |= {f"ser_{link}": counts[link] / (n * symbols) for link, n in receivers.items()}
     return report
+
+
+def _adapted(scenario: Scenario) -> Scenario:
+    """In the mode that the controller would start with, if it knew the channels."""
+    assert scenario.adapt is not None
+    h = {name: each[: _native.DATA_CARRIERS] for name, each in _channels(scenario).items()}
+    margin = INITIAL_DB if scenario.adapt == "coded" else 0
+    snr = {
+        name: 20 * np.log10(np.abs(each).astype(float) + 1e-9) - margin for name, each in h.items()
+    }
+    ratio = h["b_relay"] / h["a_relay"]
+    aligned = np.mean(np.abs(ratio - 1) ** 2) < ALIGNED**2
+    links = Links(
+        np.minimum(snr["a_relay"], snr["b_relay"]),
+        None if aligned else np.degrees(np.angle(ratio)),
+        [snr["relay_a"], snr["relay_b"]],
+        [snr["b_side"], snr["a_side"]],
+    )
+    calibration = stored_calibration().without_modem()
+    planner = Planner(scenario.adapt, scenario.scheme, scenario.symbols, calibration)
+    choice = planner.outlook(links).best()
+    return replace(scenario, adapt=None, balance_db=scenario.balance(), **choice._asdict())
 
 
 def _channels(scenario: Scenario) -> dict[str, ComplexArray]:
@@ -42,7 +71,7 @@ def _channels(scenario: Scenario) -> dict[str, ComplexArray]:
     responses = {name: path.response() for name, path in paths.items()}
     responses["b_relay"] = responses["b_relay"] * 10 ** (scenario.gain_b_db / 20)
     weights: dict[str, Any] = {"a": 1, "b": 1, "relay": 1}
-    if scenario.prerotation:
+    if scenario.prerotation and not scenario.scheme.startswith("three-step"):
         weights["a"], weights["b"] = _native.ideal_alignment(
             list(responses["a_relay"]), list(responses["b_relay"]), scenario.balance()
         )
@@ -64,19 +93,18 @@ class _Simulation:
         self._has_direct_links = scenario.snr_direct is not None
         self._data = np.random.default_rng(derive_seed(scenario.seed, "data"))
         self._noise = _native.Noise(derive_seed(scenario.seed, "noise"))
-        self._alphabets = {
-            role: _native.source_alphabet(scenario.nb, scenario.ns, role, gray=scenario.gray)
-            for role in _OTHER
-        }
-        self._errors = (
-            None if self._format.coded else _SymbolErrors(scenario, self._alphabets, self.counts)
-        )
+        plain = scenario.scheme == "butterfly" and not self._format.coded
+        self._errors = _SymbolErrors(scenario, self.counts) if plain else None
+
+    def counts_symbols(self) -> bool:
+        return self._errors is not None
 
     def play(self, first: int, rounds: int) -> None:
         shape = (rounds, self._format.frame_bytes)
         frames = {role: self._data.integers(0, 256, shape, np.uint8) for role in _OTHER}
-        labels = {role: self._butterfly.encode(role, first, frames[role]) for role in _OTHER}
-        sent = {role: self._alphabets[role].take(labels[role]) for role in _OTHER}
+        labels, sent = {}, {}
+        for role in _OTHER:
+            labels[role], sent[role] = self._butterfly.encode(role, first, frames[role])
 
         h_a, h_b = self._h["a_relay"], self._h["b_relay"]
         collision = self._noise.add(h_a * sent["a"] + h_b * sent["b"], 1)
@@ -108,15 +136,16 @@ class _Simulation:
 class _SymbolErrors:
     """Counts each uncoded link's errors under plain nearest-point decisions."""
 
-    def __init__(
-        self, scenario: Scenario, alphabets: Mapping[str, ComplexArray], counts: Counter[str]
-    ) -> None:
+    def __init__(self, scenario: Scenario, counts: Counter[str]) -> None:
         self._nb, self._ns = nb, ns = scenario.nb, scenario.ns
         self._superposed = (1 << ns) - 1
         self._counts = counts
         self._collision = _native.Demapper.butterfly(nb, ns, gray=scenario.gray)
         self._qam = _native.Demapper.single(_native.qam_alphabet(nb + 2 * ns))
-        self._single = {role: _native.Demapper.single(alphabets[role]) for role in _OTHER}
+        self._single = {
+            role: _native.Demapper.single(_native.source_alphabet(nb, ns, role, gray=scenario.gray))
+            for role in _OTHER
+        }
 
     def at_relay(
         self, y: ComplexArray, h_a: ComplexArray, h_b: ComplexArray, labels: dict[str, Labels]

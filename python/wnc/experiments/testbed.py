@@ -14,11 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native
 from ..nodes.paths import ComplexArray
 from ..nodes.settings import Conditions, Mode
 from ..nodes.traffic import FileTraffic
-from ..testbed.checks import check_consistent
+from ..testbed.checks import check_consistent, inexact_tuning
 from ..testbed.file import save_testbed, with_transmit_defaults
 from ..testbed.settings import FLOWS, LOOPBACK, NODES, Endpoint, Origin, Testbed
 from .processes import Entry, NodeProcess, stop_all
@@ -44,6 +43,8 @@ def scenario_of(testbed: Testbed) -> Scenario:
 
 def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
     """The testbed on free ports of this computer, with the scenario's settings."""
+    for key, problem in inexact_tuning(testbed):
+        raise testbed.origin.refuse(key, problem)
     air_port, *ports = _free_ports(1 + len(NODES))
     sites: dict[str, Any] = {
         node: replace(testbed.site(node), host=LOOPBACK, port=port, address=f"name={node}")
@@ -144,6 +145,7 @@ class VirtualTestbed:
             options = [f"--config={config}", "--virtual"]
             if name == "source":
                 options.append(f"--rounds={self.scenario.rounds}")
+                options.append(f"--room-bytes={self.scenario.room_bytes}")
             elif name != "air" and self._record:
                 options.append(f"--record={self._record}")
             self._nodes[name] = NodeProcess(name, options, self._note)
@@ -193,8 +195,9 @@ class VirtualTestbed:
     def _report(self, air_before: Report) -> Report:
         nodes = {name: node.stats for name, node in self._nodes.items()}
         pair, air = nodes.pop("source"), nodes.pop("air")
+        controller = {"controller": pair.pop("controller")} if "controller" in pair else {}
         shared = {key: value for key, value in pair.items() if key not in FLOWS}
-        nodes = {f"source_{flow}": pair[flow] | shared for flow in FLOWS} | nodes
+        nodes = {f"source_{flow}": pair[flow] | shared for flow in FLOWS} | nodes | controller
         flows = [nodes[f"destination_{flow}"] for flow in FLOWS]
         wrong = sum(flow["wrong_packets"] for flow in flows)
         wrong += sum(traffic.wrong_packets for traffic in self._traffic.values())
@@ -206,13 +209,9 @@ class VirtualTestbed:
             sum(node[key] for node in senders) for key in ("late_bursts", "bursts_timed")
         )
         user_bits = 8 * sum(flow["user_bytes"] for flow in flows)
-        return self.scenario.report(flows[0]["frames"], flows[1]["frames"], wrong) | {
+        return self.scenario.report_nodes(nodes, wrong) | {
             "goodput_bps": user_bits / (slots * self._testbed.round_seconds()),
-            "probe_rounds": source["rounds"] - source["data_rounds"],
-            "unsent_rounds": self.scenario.rounds - source["data_rounds"],
-            "simd": _native.simd_target(),
             "late_fraction": late / max(1, timed),
             "real_time": seconds / (seconds + slipped) if seconds else 1.0,
             "events": self._events,
-            "nodes": nodes,
         }

@@ -43,6 +43,7 @@ class butterfly_air(Node):
         symbols: int = 16,
         samp_rate: float = 1e6,
         seed: int = 0,
+        await_reports: bool = False,
     ) -> None:
         super().__init__("butterfly_air", len(_INPUTS), len(_OUTPUTS))
         _check_size("delay_b", delay_b, MAX_DELAY_B)
@@ -79,6 +80,7 @@ class butterfly_air(Node):
             loss=feedback_loss,
             clock_ppm=clock_ppm,
             seed=derive_seed(seed, "feedback"),
+            await_reports=await_reports,
         )
         self.connect((self, _INPUTS.index("relay")), self._feedback)
         self._take("feedback_in", self._feedback, inner_port="in")

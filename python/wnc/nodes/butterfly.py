@@ -10,6 +10,7 @@ from .._native import (
     relay_decoder,
     source_encoder,
 )
+from ..adaptation.planner import safe_choice
 from .base import Node, Stats
 
 
@@ -17,7 +18,8 @@ class source(Node):
     """Source "A" or "B": PDUs on `in`, and the relay's on `feedback`, to samples.
 
     Without code rates the link is uncoded. `gray` chooses Gray labels for the superposed bits over
-    the paper's.
+    the paper's. With `adapt`, "coded" or "uncoded", it waits for a mode_controller's orders, and
+    sends a safe mode in place of its own while it has none.
 
     It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
     packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
@@ -38,8 +40,13 @@ class source(Node):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        scheme: str = "butterfly",
+        adapt: str | None = None,
     ) -> None:
         super().__init__("source", 0, 1)
+        self._adapts = bool(adapt)
+        if adapt:
+            nb, ns, rate_b, rate_s = safe_choice(adapt, scheme, symbols)
         self._encoder = source_encoder(
             role,
             nb,
@@ -52,6 +59,8 @@ class source(Node):
             rounds=rounds,
             idle_fill=idle_fill,
             lockstep=lockstep,
+            scheme=scheme,
+            await_order=self._adapts,
         )
         framer = ofdm_framer()
         self.connect(self._encoder, framer, self)
@@ -67,6 +76,10 @@ class source(Node):
         """Says that no more packets will come, so that no round waits for them."""
         self._encoder.finish()
 
+    def end_after(self, room_bytes: int) -> None:
+        """Ends once its frames have had room for this many bytes, in whichever modes."""
+        self._encoder.end_after(room_bytes)
+
     def set_mode(
         self,
         nb: int,
@@ -77,6 +90,8 @@ class source(Node):
         partner: "source | None" = None,
     ) -> None:
         """Changes the mode at the next round. With a partner, both change on the same round."""
+        if self._adapts:
+            return
         other = partner._encoder if partner else None
         self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=other)
 
@@ -124,6 +139,7 @@ class relay(Node):
         receiver, framer = ofdm_receiver(), ofdm_framer()
         self.connect(self, receiver, self._decoder, framer, self)
         self._give("feedback", self._decoder)
+        self._give("report", self._decoder)
         self._give("collision", self._decoder)
         self._report(receiver, self._decoder, framer)
 
@@ -141,6 +157,6 @@ class destination(Node):
         super().__init__("destination", 1, 0)
         receiver, decoder = ofdm_receiver(), destination_decoder(role, memory=memory)
         self.connect(self, receiver, decoder)
-        for port in ("out", "broadcast", "overheard"):
+        for port in ("out", "report", "broadcast", "overheard"):
             self._give(port, decoder)
         self._report(receiver, decoder)

@@ -42,6 +42,13 @@ def read_piece(packet: bytes) -> Piece | None:
     return Piece(Identity(size, crc), offset, data) if valid else None
 
 
+def _identify(file: BinaryIO) -> Identity:
+    size = crc = 0
+    while block := os.pread(file.fileno(), _BLOCK, size):
+        size, crc = size + len(block), zlib.crc32(block, crc)
+    return Identity(size, crc)
+
+
 class FileCutter:
     """A file's `count` packets. An empty file has one."""
 
@@ -50,11 +57,8 @@ class FileCutter:
             raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
         self._source = source
         self.chunk = packet_bytes - _HEADER.size
-        size = crc = 0
-        while block := os.pread(source.fileno(), _BLOCK, size):
-            size, crc = size + len(block), zlib.crc32(block, crc)
-        self.identity = Identity(size, crc)
-        self.count = max(1, -(-size // self.chunk))
+        self.identity = _identify(source)
+        self.count = max(1, -(-self.identity.size // self.chunk))
 
     def path(self) -> Path:
         return Path(self._source.name).absolute()
@@ -96,11 +100,20 @@ class FileJoiner:
             self._fill(piece.offset, end - 1, piece.data)
 
     def finish(self) -> list[Gap]:
-        """Gives the output its full size."""
         self._skip_to(self.identity.size)
-        if self.output:
-            self.output.flush()
+        self.extend()
         return self._gaps
+
+    def extend(self) -> None:
+        """Gives the output its full size."""
+        output = self.output
+        if output and output.seekable():
+            if output.seek(0, os.SEEK_END) < self.identity.size:
+                output.seek(self.identity.size - 1)
+                output.write(b"\0")
+            output.seek(self._reached)
+        if output:
+            output.flush()
 
     def _fill(self, first: int, last: int, data: bytes) -> None:
         index = bisect.bisect_right(self._gaps, (first, self.identity.size)) - 1
@@ -121,10 +134,10 @@ class FileJoiner:
             return
         self._gaps.append((self._reached, offset - 1))
         if self.output and self.output.seekable():
-            self.output.seek(offset - 1)
-            self._reached = offset - 1
-        for start in range(self._reached, offset, _BLOCK) if self.output else ():
-            self._write(bytes(min(_BLOCK, offset - start)))
+            self.output.seek(offset)
+        elif self.output:
+            for start in range(self._reached, offset, _BLOCK):
+                self._write(bytes(min(_BLOCK, offset - start)))
         self._reached = offset
 
     def _write(self, data: bytes) -> None:
@@ -133,11 +146,16 @@ class FileJoiner:
 
 
 class FileReceiver:
-    """Writes whichever file arrives to `path`, which it leaves alone until then."""
+    """Writes whichever file arrives to `path`, which it leaves alone until then.
+
+    A file of the right size that is there already is taken for an earlier try: gaps keep its bytes.
+    """
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
         self.joiner: FileJoiner | None = None
+        #: Whether what was written has the sender's CRC, once that has been checked.
+        self._matches: bool | None = None
 
     def receive(self, packet: bytes) -> Piece | None:
         piece = read_piece(packet)
@@ -145,11 +163,11 @@ class FileReceiver:
             return None
         if self.joiner is None or self.joiner.identity != piece.file:
             self.close()
-            self.joiner = None
-            self.joiner = FileJoiner(piece.file, self.path.open("wb") if self.path else None)
+            self.joiner, self._matches = None, None
+            self.joiner = self._start(piece.file)
         self.joiner.add(piece)
-        if self.joiner.received == piece.file.size:
-            self.joiner.finish()
+        if self.joiner.received == piece.file.size and self._matches is None:
+            self._finish(self.joiner)
         return piece
 
     def report(self) -> dict[str, Any] | None:
@@ -158,8 +176,14 @@ class FileReceiver:
         if joiner is None:
             return None
         size, crc = joiner.identity
-        path = self.path and str(self.path)
-        return {"path": path, "bytes": size, "crc": crc, "missing_bytes": size - joiner.received}
+        missing = 0 if self._matches else size - joiner.received
+        return {
+            "path": self.path and str(self.path),
+            "bytes": size,
+            "crc": crc,
+            "missing_bytes": missing,
+            "corrupt": missing == 0 and self._matches is False,
+        }
 
     def close(self) -> list[Gap]:
         """Completes the file, and returns its gaps."""
@@ -167,11 +191,26 @@ class FileReceiver:
             return []
         output = self.joiner.output
         try:
-            return self.joiner.finish()
+            return self._finish(self.joiner)
         finally:
             self.joiner.output = None
             if output:
                 output.close()
+
+    def _start(self, identity: Identity) -> FileJoiner:
+        if self.path is None:
+            return FileJoiner(identity)
+        resumes = self.path.is_file() and self.path.stat().st_size == identity.size
+        joiner = FileJoiner(identity, self.path.open("r+b") if resumes else self.path.open("wb"))
+        joiner.extend()
+        return joiner
+
+    def _finish(self, joiner: FileJoiner) -> list[Gap]:
+        gaps = joiner.finish()
+        if self._matches is None and self.path and self.path.is_file():
+            with self.path.open("rb") as written:
+                self._matches = _identify(written) == joiner.identity
+        return [] if self._matches else gaps
 
 
 def same_file(first: Path, second: Path) -> bool:

@@ -2,14 +2,33 @@
 """What the nodes and the emulated air are set to, under the command line's names."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from .._native import Format
+from .._native import DATA_CARRIERS, Format
+from ..adaptation.calibration import is_robust
+from ..adaptation.planner import Choice, safe_choice
 
 DEFAULT_BALANCE_DB = 20.0
+
+_SOURCE_OPTIONS = (
+    "scheme",
+    "adapt",
+    "nb",
+    "ns",
+    "rate_b",
+    "rate_s",
+    "gray",
+    "symbols",
+    "prerotation",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Mode:
+    """With `adapt`, a controller chooses nb, ns and the rates."""
+
+    scheme: str = "butterfly"
+    adapt: str | None = None
     nb: int = 2
     ns: int = 1
     rate_b: float | None = None
@@ -27,23 +46,37 @@ class Mode:
             # The blocks take 0 for uncoded, but whoever typed it asked for a code.
             if bits and rate == 0:
                 raise ValueError(f"{name} must be from 0.1 to 0.95, not 0")
+        if self.adapt and (self.rate_b or self.rate_s):
+            raise ValueError("adapt chooses the code rates, so give none")
+        if self.adapt == "coded" and not self.gray:
+            raise ValueError("gray must be on for adapt coded, which is calibrated with it")
         self.format()
+
+    def own_choice(self) -> Choice:
+        """What the sources send unless they are told otherwise."""
+        if self.adapt:
+            return safe_choice(self.adapt, self.scheme, self.symbols)
+        return Choice(self.nb, self.ns, self.rate_b, self.rate_s)
 
     def format(self) -> Format:
         """Raises ValueError for a mode or rate that cannot run."""
-        return Format(self.nb, self.ns, self.symbols, self.rate_b, self.rate_s, self.gray)
+        nb, ns, rate_b, rate_s = self.own_choice()
+        return Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, self.scheme)
 
     def frame_room(self) -> int:
-        """Bytes of packets per frame."""
-        return self.format().frame_room
+        """Bytes of packets per frame; with `adapt`, no fewer than any mode has."""
+        return self.symbols * DATA_CARRIERS if self.adapt else self.format().frame_room
+
+    def source_options(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name in _SOURCE_OPTIONS}
 
     def balance(self) -> float:
         """The limit of amplitude balancing, in dB."""
         if self.balance_db is not None:
             return self.balance_db
-        # Balancing weakens the side links, and these modes decode at any amplitude ratio.
-        indifferent = self.nb == 0 or (self.ns == 0 and self.nb <= 2)
-        return 0.0 if indifferent else DEFAULT_BALANCE_DB
+        # Balancing weakens the side links, so it is only for modes that need it.
+        needed = self.scheme == "butterfly" and (self.adapt or not is_robust(self.nb, self.ns))
+        return DEFAULT_BALANCE_DB if needed else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

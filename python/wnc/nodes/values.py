@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._native import MAX_PACKET_BYTES
+from .._native import MAX_PACKET_BYTES, SCHEMES
+from ..adaptation.planner import KINDS
 from .air import MAX_CLOCK_PPM, MAX_DELAY_B
 from .paths import MAX_TAPS
 
@@ -54,9 +55,25 @@ def switch(text: str) -> bool:
     raise ValueError(f"{text!r} is neither on nor off")
 
 
+@dataclass(frozen=True)
+class OneOf:
+    choices: tuple[str, ...]
+    #: Whether "off" is allowed too, and gives None.
+    optional: bool = False
+
+    def __call__(self, text: str) -> str | None:
+        if self.optional and text.lower() in ("off", "none"):
+            return None
+        if text.lower() not in self.choices:
+            raise ValueError(f"{text!r} is not one of {', '.join(self.choices)}")
+        return text.lower()
+
+
 SNR = Number(-50, 200)
 
 PARSERS: dict[str, Parser] = {
+    "scheme": OneOf(SCHEMES),
+    "adapt": OneOf(KINDS, optional=True),
     "nb": whole(0, 6),
     "ns": whole(0, 3),
     "rate_b": rate,

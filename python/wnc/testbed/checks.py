@@ -46,6 +46,13 @@ def missing_settings(testbed: Testbed, node: str) -> Iterator[Finding]:
         yield f"{node}.address", "not set, and UHD would take any radio that it finds"
 
 
+def inexact_tuning(testbed: Testbed) -> Iterator[Finding]:
+    """What a node will refuse, unless its UHD tunes better than version 4."""
+    frequency = testbed.radio.frequency
+    if testbed.radio.model == N210 and frequency and n210.reported_lo(frequency) != frequency:
+        yield "radio.frequency", f"UHD 4 cannot tune exactly to this; {n210.exact_near(frequency)}"
+
+
 def _sites(testbed: Testbed) -> Iterator[Finding]:
     for node in NODES:
         site = testbed.site(node)
@@ -117,6 +124,10 @@ def _hardware(testbed: Testbed) -> Iterator[Finding]:
             "source.clock_source",
             "the sources are two N210s, so give two, as in [external, mimo]",
         )
+    if testbed.source.time_source[-1] == "none":
+        yield "source.time_source", "B would not have A's time; without a PPS, give [none, mimo]"
+    if "mimo" in (testbed.source.clock_source[0], testbed.source.time_source[0]):
+        yield "source.clock_source", "the first board is the master, so only the second has mimo"
     choices = {
         "clock_source": n210.CLOCK_SOURCES,
         "time_source": n210.TIME_SOURCES,

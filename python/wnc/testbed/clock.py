@@ -16,6 +16,7 @@ TOLERANCE = SECOND // 4
 _LISTEN_SECONDS = 0.3
 _POLL_SECONDS = 0.01
 _ATTEMPTS = 3
+_NO_PPS = "or do without: time_source: none, or [none, mimo] for the sources"
 
 Clock = Callable[[], int | None]
 
@@ -46,9 +47,7 @@ def await_edge(device: Any) -> None:
     before, deadline = nanoseconds(device.get_time_last_pps(0)), time.monotonic() + 2.5
     while nanoseconds(device.get_time_last_pps(0)) == before:
         if time.monotonic() > deadline:
-            raise RuntimeError(
-                "no PPS reaches the radio; check its cable, or set time_source: none"
-            )
+            raise RuntimeError(f"no PPS reaches the radio; check its cable, {_NO_PPS}")
         time.sleep(_POLL_SECONDS)
 
 
@@ -63,25 +62,43 @@ def set_time(device: Any, common: Callable[[], int]) -> None:
     """Leaves a radio alone that has the time already, so that a restart is quick."""
     from gnuradio import uhd
 
+    if _is_near(device, common) and _is_on_the_second(device, common):
+        return
     for _ in range(_ATTEMPTS):
-        if _has_time(device, common):
-            return
         # Well clear of the edges, every host means the same one by "next".
         while not 0.02 < common() % SECOND / SECOND < 0.7:
             time.sleep(_POLL_SECONDS)
         edge = common() // SECOND + 1
         device.set_time_next_pps(uhd.time_spec(edge, 0.0))
         time.sleep(max(0.0, (edge * SECOND - common()) / SECOND + 0.15))
-    if not _has_time(device, common):
-        raise RuntimeError(
-            "the radio does not take the common time; check that its PPS is the other radios', "
-            "or set time_source: none"
-        )
+        # The last PPS still has the old time, which the radio noted before it took the new one.
+        if _is_near(device, common):
+            return
+    raise RuntimeError(
+        f"the radio does not take the common time; check that its PPS is the others', {_NO_PPS}"
+    )
 
 
-def _has_time(device: Any, common: Callable[[], int]) -> bool:
+def check_boards(device: Any) -> None:
+    """The two sources' bursts have one time, which must mean the same to both."""
+    if not _is_near(device, free_running(nanoseconds(device.get_time_now(0)))):
+        raise RuntimeError("the two boards' clocks differ; give the second time_source: mimo")
+
+
+def drift_ppm(device: Any) -> float:
+    """Of the radio's clock against its PPS. With their common reference, there is none."""
+    edges = []
+    for _ in range(2):
+        await_edge(device)
+        edges.append(nanoseconds(device.get_time_last_pps(0)))
+    return ((edges[1] - edges[0] + SECOND // 2) % SECOND - SECOND // 2) / 1000
+
+
+def _is_near(device: Any, common: Callable[[], int]) -> bool:
     boards = range(device.get_num_mboards())
-    near = all(abs(nanoseconds(device.get_time_now(n)) - common()) < TOLERANCE for n in boards)
+    return all(abs(nanoseconds(device.get_time_now(n)) - common()) < TOLERANCE for n in boards)
+
+
+def _is_on_the_second(device: Any, common: Callable[[], int]) -> bool:
     edge = nanoseconds(device.get_time_last_pps(0))
-    on_the_second = min(edge % SECOND, -edge % SECOND) < 1000
-    return near and on_the_second and common() - edge < 2 * SECOND
+    return min(edge % SECOND, -edge % SECOND) < 3000 and common() - edge < 2 * SECOND

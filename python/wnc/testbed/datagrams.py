@@ -24,6 +24,7 @@ class Kind(IntEnum):
     WELCOME = 2
     FEEDBACK = 3
     SIDE_LINK = 4
+    REPORT = 5
 
 
 class Stamp(NamedTuple):

@@ -7,7 +7,8 @@ radio:
   # n210-xcvr2450 has this file checked against that hardware. Any other UHD radio is: other
   model: n210-xcvr2450
   # Hz. Nothing transmits until you set this and the transmit gains, so choose what you may use.
-  # An XCVR2450 tunes exactly to 2412.5e6, 2425e6, 2437.5e6, 2450e6 and 2475e6.
+  # An XCVR2450 tunes exactly to 2412.5e6, 2425e6, 2437.5e6, 2450e6 and 2475e6,
+  # and in the upper band to multiples of 31.25e6.
   frequency:
   # An N210 runs at 100e6 / N, best with N a multiple of 4: 1e6, 1.25e6, 2.5e6, 5e6, 12.5e6.
   samp_rate: 1e6
@@ -20,7 +21,7 @@ source:
   # A is the master, which has the OctoClock's cables. B hangs on the MIMO cable.
   address: addr0=192.168.10.2,addr1=192.168.10.3    # no default
   clock_source: [external, mimo]    # one for each motherboard
-  time_source: [external, mimo]     # none, without a PPS
+  time_source: [external, mimo]     # [none, mimo] without a PPS; none for the other nodes
   subdev:                           # such as "A:A A:B" for both channels of one B210
   tx_antenna: J1
   tx_gain_a:                        # dB, 0 to 35
@@ -65,6 +66,8 @@ key:
 
 # As the options of `wnc loopback`.
 mode:
+  scheme: butterfly
+  adapt:                            # coded or uncoded chooses nb, ns and the rates by itself
   nb: 2
   ns: 1
   rate_b:                           # such as 0.8 or 2/3; blank is uncoded

@@ -16,13 +16,14 @@ from .status import snr_text
 from .user_data import Delivery
 
 _MAX_BACKLOG = 1 << 16
+_CORRUPT = "the file is not the one announced: it changed while it was sent, or written"
 
 
 class destination_station(ReceivingStation):
     """Runs the destination of source "A" or "B" on a usrp_source.
 
     The stream leads from the radio to the destination. Connect the destination's `out` to
-    `packets`. `record` is a directory.
+    `packets`, and its `report` to ours. `record` is a directory.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class destination_station(ReceivingStation):
         self._flow = role.lower()
         self._meter = Meter(memory=4)
         self._write_error = ""
+        self._announced: tuple[Any, ...] = ()
         name = f"destination_{self._flow}"
         super().__init__(name, testbed, node, Usrp(source), record, log, streams=1)
 
@@ -46,7 +48,8 @@ class destination_station(ReceivingStation):
         return super().stats() | self._delivery.counters | {"file": self._delivery.file.report()}
 
     def failure(self) -> str:
-        return self._write_error or super().failure()
+        file = self._delivery.file.report()
+        return self._write_error or (_CORRUPT if file and file["corrupt"] else super().failure())
 
     def _build(self) -> None:
         self._delivery = Delivery(self._testbed, self._flow, self._resources)
@@ -85,10 +88,24 @@ class destination_station(ReceivingStation):
             "a source is heard, but no broadcast: the relay is missing, too weak, or forwards none",
             "broadcasts are heard" if hears_bursts else "no source is heard either",
         )
-        file = stats["file"]
-        whole = bool(file) and file["missing_bytes"] == 0
-        if whole and self._still.seconds("file", file["crc"]) < 0.01:
-            self.status.event("file_complete", f"all {file['bytes']:,} bytes have arrived", "info")
+        if file := stats["file"]:
+            self._announce(file)
+
+    def _announce(self, file: Stats) -> None:
+        size, place = (
+            f"{file['bytes']:,} bytes",
+            file["path"] or f"nowhere, without recv_{self._flow}",
+        )
+        state = file["crc"], file["bytes"], file["missing_bytes"] == 0
+        if state[:2] != self._announced[:2]:
+            self.status.event(
+                "file_started", f"a file of {size} comes, and goes to {place}", "info"
+            )
+        if state != self._announced and file["corrupt"]:
+            self.status.event("file_corrupt", _CORRUPT)
+        elif state != self._announced and state[2]:
+            self.status.event("file_complete", f"all {size} have gone to {place}", "info")
+        self._announced = state
 
     def _summary(self, stats: Stats) -> str:
         throughput, frame_errors = self._meter.read(stats)
@@ -102,7 +119,7 @@ class destination_station(ReceivingStation):
 
     def _finish(self) -> dict[str, Any]:
         try:
-            return {"gaps": self._delivery.file.close()}
+            return {"gaps": self._delivery.file.close(), "file": self._delivery.file.report()}
         except OSError as error:
             self._note_write_error(error)
             return {}

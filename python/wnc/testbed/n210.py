@@ -12,7 +12,6 @@ CLOCK_SOURCES = ("internal", "external", "mimo", "gpsdo")
 TIME_SOURCES = ("none", "external", "_external_", "mimo", "gpsdo")
 #: For each of two channels that share one Gigabit Ethernet link.
 MAX_SHARED_RATE = 12.5e6
-EXACT_FREQUENCIES = "2412.5e6, 2425e6, 2437.5e6, 2450e6 or 2475e6"
 
 _DIVIDERS: tuple[int, ...] = (*range(4, 128), *range(128, 256, 2), *range(256, 513, 4))
 
@@ -28,5 +27,11 @@ def granted_rate(samp_rate: float) -> float:
 
 def reported_lo(frequency: float) -> float:
     """Where UHD 4.1 and later say the oscillator is. It moves only in whole steps."""
-    step = 12.5e6 if frequency < 2456.25e6 else 18.75e6
+    step = 12.5e6 if frequency < 2456.25e6 else 18.75e6 if frequency < 3e9 else 31.25e6
     return step * math.floor(frequency / step + 0.5)
+
+
+def exact_near(frequency: float) -> str:
+    if frequency < 3e9:
+        return "use 2412.5e6, 2425e6, 2437.5e6, 2450e6 or 2475e6"
+    return f"use a multiple of 31.25e6, such as {reported_lo(frequency) / 1e6:g}e6"

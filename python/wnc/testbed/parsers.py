@@ -4,7 +4,7 @@
 import ipaddress
 from pathlib import Path
 
-from ..nodes.values import PARSERS, SNR, Number, Parser, switch, whole
+from ..nodes.values import PARSERS, SNR, Number, OneOf, Parser, switch, whole
 from .settings import LOOPBACK, N210, VERSION, Endpoint
 
 #: Keys that take a list, or one item without brackets.
@@ -14,15 +14,6 @@ _UDP = "udp://"
 _PORT = whole(1, 65535)
 _GAIN = Number(-100, 200)
 _LEAD = Number(0.001, 2)
-
-
-def _one_of(*choices: str) -> Parser:
-    def parse(text: str) -> str:
-        if text.lower() not in choices:
-            raise ValueError(f"{text!r} is not one of {', '.join(choices)}")
-        return text.lower()
-
-    return parse
 
 
 def _version(text: str) -> int:
@@ -67,7 +58,7 @@ def place_text(place: Path | Endpoint) -> str:
 
 FILE_PARSERS: dict[str, Parser] = PARSERS | {
     "version": _version,
-    "model": _one_of(N210, "other"),
+    "model": OneOf((N210, "other")),
     "frequency": Number(1e5, 1e11),
     "bandwidth": Number(1e4, 1e10),
     "address": str,
@@ -83,7 +74,7 @@ FILE_PARSERS: dict[str, Parser] = PARSERS | {
     "host": _host,
     "port": _PORT,
     "key": _key,
-    "path": _one_of("air", "emulated"),
+    "path": OneOf(("air", "emulated")),
     "snr": SNR,
     "send_a": _place,
     "send_b": _place,

@@ -34,12 +34,14 @@ def settings_digest(testbed: Testbed) -> int:
         testbed.round_samples(),
         testbed.data.packet_bytes,
         testbed.side_links.emulated(),
+        bool(testbed.mode.adapt),
     )
-    return zlib.crc32(struct.pack(">2d2I?", *shared))
+    return zlib.crc32(struct.pack(">2d2I2?", *shared))
 
 
 class Peers:
-    def __init__(self, link: ControlLink, node: str) -> None:
+    def __init__(self, link: ControlLink, node: str, settings: int) -> None:
+        self._settings = settings
         self.names = peers_of(node)
         self._link = link
         self._latest: dict[str, tuple[Hello, int]] = {}
@@ -65,7 +67,7 @@ class Peers:
 
     def ready(self, peer: str) -> bool:
         hello = self.current(peer)
-        return hello is not None and hello.ready
+        return hello is not None and hello.ready and hello.settings == self._settings
 
     def common_time_ns(self) -> int | None:
         """From the first peer that has it, which is the source if that runs."""

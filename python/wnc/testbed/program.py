@@ -28,10 +28,17 @@ class NodeProgram(gr.top_block):
     station: Station
 
     def __init__(
-        self, testbed: Testbed, name: str, *, rounds: int = 0, record: str = "", log: str = ""
+        self,
+        testbed: Testbed,
+        name: str,
+        *,
+        rounds: int = 0,
+        room_bytes: int = 0,
+        record: str = "",
+        log: str = "",
     ) -> None:
         super().__init__(name)
-        self._testbed, self._rounds = testbed, rounds
+        self._testbed, self._rounds, self._room_bytes = testbed, rounds, room_bytes
         self._snapshots = Snapshots(self)
         self._usrp = usrp = open_usrp(testbed, name)
         if name == "source":
@@ -56,6 +63,8 @@ class NodeProgram(gr.top_block):
                 return
         self.start()
         while goes_on():
+            if station.lost:
+                raise RuntimeError(f"the radio is lost: {station.lost}")
             if station.ended() and self._rounds:
                 # The last bursts are still in the radio.
                 time.sleep(self._testbed.timing.source_lead + self._testbed.round_seconds())
@@ -75,19 +84,10 @@ class NodeProgram(gr.top_block):
         self.station.close()
 
     def _wire_sources(self, testbed: Testbed, usrp: Usrp, rounds: int, log: str) -> None:
-        mode = testbed.mode
-        node = source_pair(
-            mode.nb,
-            mode.ns,
-            rate_b=mode.rate_b,
-            rate_s=mode.rate_s,
-            gray=mode.gray,
-            symbols=mode.symbols,
-            prerotation=mode.prerotation,
-            rounds=rounds,
-            idle_fill=rounds == 0,
-            lockstep=True,
-        )
+        options = testbed.mode.source_options()
+        node = source_pair(**options, rounds=rounds, idle_fill=rounds == 0, lockstep=True)
+        for source in (node.a, node.b) if self._room_bytes else ():
+            source.end_after(self._room_bytes)
         self.station = source_station(testbed, node, usrp.sink, log=log)
         for port in range(2):
             self.connect((node, port), (self.station, port), (usrp.sink, port))
@@ -98,6 +98,7 @@ class NodeProgram(gr.top_block):
         self.station = relay_station(testbed, node, usrp.source, usrp.sink, **outputs)
         self.connect(usrp.source, (self.station, 0), node, (self.station, 1), usrp.sink)
         self.msg_connect(node, "feedback", self.station, "feedback")
+        self.msg_connect(node, "report", self.station, "report")
         self._snapshots.watch("relay", node)
 
     def _wire_destination(
@@ -107,6 +108,7 @@ class NodeProgram(gr.top_block):
         self.station = destination_station(testbed, flow, node, usrp.source, **outputs)
         self.connect(usrp.source, self.station, node)
         self.msg_connect(node, "out", self.station, "packets")
+        self.msg_connect(node, "report", self.station, "report")
         self._snapshots.watch(f"destination_{flow}", node)
 
 

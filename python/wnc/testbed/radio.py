@@ -146,7 +146,7 @@ def _tune(block: Any, testbed: Testbed, channel: int) -> float:
             testbed,
             "radio.frequency",
             f"the oscillator is {abs(shift):g} Hz off it, and UHD may then radiate on another "
-            f"frequency than it reports; use {n210.EXACT_FREQUENCIES}",
+            f"frequency than it reports; {n210.exact_near(frequency)}",
         )
     return shift
 

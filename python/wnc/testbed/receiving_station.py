@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the relay's station and the destinations' share."""
 
+import random
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .. import _native
 from ..nodes.base import Stats
+from ..nodes.messages import pdu_bytes
+from ..nodes.paths import derive_seed
+from .datagrams import Kind
 from .peers import Hello
 from .radio import Usrp
 from .recording import Recorder, check_directory
@@ -35,6 +39,7 @@ class ReceivingStation(Station):
     ) -> None:
         if record:
             check_directory(Path(record))
+        self._losses = random.Random(derive_seed(testbed.virtual.seed, f"{name} feedback"))
         self._record = record
         self._recorder: Recorder | None = None
         self._lag: int | None = None
@@ -51,6 +56,7 @@ class ReceivingStation(Station):
         self._gate = _native.receive_gate(rate, testbed.timing.rx_delay)
         self.connect((self, 0), self._gate, (self, 0))
         self._run_with(self._gate)
+        self._take("report", self._listen(self._send_report), inner_port="in")
         if self._record:
             self._recorder = Recorder(
                 Path(self._record),
@@ -67,6 +73,14 @@ class ReceivingStation(Station):
         # A start on a whole sample of the common time puts all nodes on one grid.
         start = self._now() + self._samples(_START_SECONDS)
         self._usrp.source.set_start_time(uhd.time_spec(*self._clock.time_of(start)))
+
+    def _send_report(self, pdu: Any) -> None:
+        if self._testbed.mode.adapt and (record := pdu_bytes(pdu)):
+            self._send_back(Kind.REPORT, record)
+
+    def _send_back(self, kind: Kind, record: bytes) -> None:
+        if not (self._usrp.virtual and self._losses.random() < self._testbed.virtual.feedback_loss):
+            self._link.send("source", kind, record)
 
     def _tick(self, now: int) -> None:
         reached = self._gate.time()

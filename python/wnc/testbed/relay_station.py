@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The relay's station."""
 
-import random
 from typing import Any
 
 from .. import _native
 from ..nodes.base import Stats
 from ..nodes.butterfly import relay
 from ..nodes.messages import pdu_bytes, pdu_number
-from ..nodes.paths import derive_seed
 from .datagrams import Kind
 from .peers import Hello
 from .radio import Usrp
@@ -25,7 +23,8 @@ class relay_station(ReceivingStation):
     """Runs a relay on a usrp_source and a usrp_sink of one half-duplex radio.
 
     The first stream leads from the source to the relay, and the second from the relay to the sink.
-    Connect the relay to `feedback`, and the sink to `async_msgs`. `record` is a directory.
+    Connect the relay to `feedback` and `report`, and the sink to `async_msgs`. `record` is a
+    directory.
     """
 
     def __init__(
@@ -39,7 +38,6 @@ class relay_station(ReceivingStation):
         log: str = "",
     ) -> None:
         self._offset: int | None = None
-        self._losses = random.Random(derive_seed(testbed.virtual.seed, "feedback"))
         super().__init__("relay", testbed, node, Usrp(source, sink), record, log, streams=2)
 
     def stats(self) -> Stats:
@@ -61,8 +59,7 @@ class relay_station(ReceivingStation):
             period = self._testbed.round_samples()
             arrival = self._gate.time_of(pdu_number(pdu, "time"))
             self._offset = (arrival + period // 2) % period - period // 2
-        if not (self._usrp.virtual and self._losses.random() < self._testbed.virtual.feedback_loss):
-            self._link.send("source", Kind.FEEDBACK, pdu_bytes(pdu))
+        self._send_back(Kind.FEEDBACK, pdu_bytes(pdu))
 
     def _tick(self, now: int) -> None:
         super()._tick(now)

@@ -7,9 +7,13 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+import pmt
+
 from .. import _native
+from ..adaptation.reports import parse_report
 from ..nodes.base import Stats
 from ..nodes.butterfly import source_pair
+from ..nodes.controller import mode_controller, report_pdu
 from . import clock
 from .datagrams import Kind, Refused
 from .peers import Hello
@@ -18,6 +22,9 @@ from .settings import FLOWS, Testbed
 from .side_link import SideLinkSender
 from .station import Station
 from .user_data import Supply
+
+#: Reports cross a network, and come in bunches.
+_PATIENCE_SECONDS = 0.2
 
 
 class source_station(Station):
@@ -37,7 +44,8 @@ class source_station(Station):
 
     def stats(self) -> Stats:
         dropped = sum(supply.dropped for supply in self._supplies.values())
-        return super().stats() | {"user_datagrams_dropped": dropped}
+        adaptation = {"controller": self._controller.stats()} if self._controller else {}
+        return super().stats() | {"user_datagrams_dropped": dropped} | adaptation
 
     def _build(self) -> None:
         sources = {"a": self._node.a, "b": self._node.b}
@@ -49,7 +57,17 @@ class source_station(Station):
                 self._selector.register(supply.socket, selectors.EVENT_READ, supply.receive)
         self._feedback: deque[tuple[float, bytes]] = deque(maxlen=256)
         self._feedback_heard = 0
+        self._files_sent: set[str] = set()
         self._link.handlers[Kind.FEEDBACK] = self._hear_feedback
+        self._controller: mode_controller | None = None
+        if (mode := self._testbed.mode).adapt:
+            patience = min(
+                10_000, max(24, round(_PATIENCE_SECONDS / self._testbed.round_seconds()))
+            )
+            self._controller = mode_controller(
+                mode.adapt, scheme=mode.scheme, symbols=mode.symbols, patience=patience
+            )
+            self._link.handlers[Kind.REPORT] = self._hear_report
 
     def _learn_time(self) -> Callable[[], int]:
         return clock.name_seconds(self._usrp.device, self._peers.common_time_ns)
@@ -65,7 +83,11 @@ class source_station(Station):
             for port in range(2):
                 self.connect((self._timer, port), (self._side_links, port))
         self._take("async_msgs", self._timer)
-        self._give("feedback", self._timer)
+        if self._controller:
+            self.msg_connect(self._timer, "feedback", self._controller, "in")
+            self._give("feedback", self._controller, inner_port="out")
+        else:
+            self._give("feedback", self._timer)
         self._run_with(self._timer)
 
     def _hear_feedback(self, sender: str, record: bytes) -> None:
@@ -73,6 +95,13 @@ class source_station(Station):
             raise Refused("datagrams_malformed")
         self._feedback_heard += 1
         self._feedback.append((time.monotonic() + self._feedback_hold(), record))
+
+    def _hear_report(self, sender: str, record: bytes) -> None:
+        report = parse_report(record)
+        if report is None or report.observer != sender:
+            raise Refused("datagrams_malformed")
+        if self._controller and self._running():
+            self._controller._post(pmt.intern("in"), report_pdu(sender, record))
 
     def _feedback_hold(self) -> float:
         """On virtual radios, what the feedback's delay lacks of the one asked for."""
@@ -106,11 +135,22 @@ class source_station(Station):
             "no feedback comes: the relay does not hear both sources, or cannot reach us",
             "feedback comes again",
         )
+        for flow, supply in self._supplies.items():
+            if flow not in self._files_sent and supply.file_sent():
+                self._files_sent.add(flow)
+                self.status.event("file_sent", f"{flow.upper()}'s file has been sent", "info")
+        safe = bool(self._controller) and not stats["a"]["by_order"]
+        self.status.condition(
+            "safe_mode",
+            self._still.seconds("safe", safe) > self._patience and safe,
+            "a node's reports do not come, so the sources send their safe mode",
+            "the mode adapts again",
+        )
         probing = stats["a"]["probing"]
         self.status.condition(
             "no_lock",
             self._still.seconds("probing", probing) > 2 * self._patience and probing,
-            "prerotation has no lock, so the data waits",
+            "prerotation has no lock, or the mode has not settled, so the data waits",
             "prerotation has locked",
         )
 
@@ -122,4 +162,6 @@ class source_station(Station):
         )
         state = "probing" if stats["a"]["probing"] else "sending"
         counts = f"{stats['a']['rounds']:,} rounds, {stats['late_bursts']:,} late"
-        return ", ".join([state, *flows, counts])
+        sent = stats["a"]
+        rates = "".join(f" {sent[key]:.3g}" for key in ("rate_b", "rate_s") if sent[key])
+        return ", ".join([f"{state} ({sent['nb']},{sent['ns']}){rates}", *flows, counts])

@@ -27,6 +27,7 @@ from .symptoms import MEANINGS
 _WATCH_SECONDS = 0.1
 _SHOW_SECONDS = 0.5
 _LOCK_CHECK_SECONDS = 2.0
+_RESET = "its clock went back, so it was reset and has lost its settings; restart this node"
 
 
 class Station(Node):
@@ -59,6 +60,8 @@ class Station(Node):
         self._joined = self._ready = self._started = False
         #: The statistics at the end, once it is closed.
         self.final: Stats = {}
+        #: Why the node cannot go on, if it cannot.
+        self.lost = ""
         self.status = Status(name, log)
         try:
             self._start()
@@ -73,7 +76,7 @@ class Station(Node):
         self._link.on_restart = lambda peer: self.status.event(
             f"{peer}_restarted", f"the {peer} has restarted"
         )
-        self._peers = Peers(self._link, self._name)
+        self._peers = Peers(self._link, self._name, self._settings)
         self._link.handlers[Kind.WELCOME] = lambda *_: self._greet()
         self._selector = self._resources.enter_context(selectors.DefaultSelector())
         self._selector.register(self._link.socket, selectors.EVENT_READ, self._link.receive)
@@ -84,6 +87,7 @@ class Station(Node):
         if self._testbed.shares_time(self._name):
             self._common_time = self._learn_time()
             clock.set_time(self._usrp.device, self._common_time)
+        clock.check_boards(self._usrp.device)
         # A full collection of all that the imports made would hold up every thread for 20 ms.
         gc.freeze()
         self._join()
@@ -221,6 +225,10 @@ class Station(Node):
             self._radio_error = f"it does not answer ({error})"
             time.sleep(_WATCH_SECONDS)
             return
+        if self.lost or clock.nanoseconds(now) < self._radio_time - clock.TOLERANCE:
+            self.lost = self._radio_error = _RESET
+            self._common_time = None
+            return
         self._radio_time = clock.nanoseconds(now)
         stopped = self._still.seconds("time", self._radio_time) > 1
         self._radio_error = "its clock stands still" if stopped else ""
@@ -276,7 +284,7 @@ class Station(Node):
             self.status.condition(
                 f"{peer}_settings",
                 hello.settings != self._settings,
-                f"the {peer} has another frequency, rate, slot, packet size or side link; "
+                f"the {peer} has another frequency, rate, slot, packet size, side link or adapt; "
                 "give every host the same file",
                 f"the {peer} has the same settings",
             )

@@ -49,6 +49,10 @@ class Supply:
             opened = resources.enter_context(place.open("rb"))
             self._file = FileCutter(opened, testbed.data.packet_bytes)
 
+    def file_sent(self) -> bool:
+        all_queued = self._file is not None and self._sent == self._file.count
+        return all_queued and self._node.stats()["queued_bytes"] == 0
+
     def receive(self) -> None:
         """Takes one of the user's datagrams."""
         assert self.socket is not None
@@ -88,6 +92,9 @@ class Supply:
 class Delivery:
     def __init__(self, testbed: Testbed, flow: str, resources: ExitStack) -> None:
         place = testbed.data.recv(flow)
+        if isinstance(place, Path) and place.is_fifo():
+            problem = f"{place} is a pipe, which could hold up the node; use udp:// for a stream"
+            raise testbed.origin.refuse(f"data.recv_{flow}", problem)
         if isinstance(place, Path) and not can_write(place):
             raise testbed.origin.refuse(f"data.recv_{flow}", f"cannot write {place}")
         self.file = FileReceiver(place if isinstance(place, Path) else None)

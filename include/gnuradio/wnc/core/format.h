@@ -3,12 +3,20 @@
 
 #include <gnuradio/wnc/core/modulation/mode.h>
 
+#include <array>
 #include <optional>
 
 namespace gr::wnc::core {
 
 /// The two words that a source splits its frame into.
 enum class Part : uint8_t { basic, superposed };
+
+enum class Scheme : uint8_t { butterfly, three_step_nc, three_step_routing, multi_user };
+
+/// As the command line has them, in the order of Scheme.
+constexpr std::array<const char*, 4> scheme_names{ "butterfly", "three-step-nc",
+                                                   "three-step-routing", "multi-user" };
+Scheme parse_scheme(const std::string& name);
 
 /// Everything that the nodes must agree on for a round. Each burst's header carries it.
 struct Format {
@@ -20,16 +28,23 @@ struct Format {
     /// Both are 0 without a code, and so is that of a part that the mode does not have.
     int rate_b = 0;
     int rate_s = 0;
+    Scheme scheme = Scheme::butterfly;
 
     /// A format that can carry packets, or an error that says which rates would. A rate of 0 is
-    /// the same as none.
+    /// the same as none. The reference schemes have one word: three-step ones of as many bits and
+    /// as much data as `mode` would have, and multi-user one of QPSK.
     static Format checked(Mode mode, int symbols, std::optional<double> rate_b,
-                          std::optional<double> rate_s);
+                          std::optional<double> rate_s, Scheme scheme = Scheme::butterfly);
 
-    /// Whether its words can be built at all. A header may say anything.
-    bool valid() const;
+    /// The format with these very fields, if there is one. A header may say anything.
+    static std::optional<Format> from_fields(int scheme, int nb, int ns, bool gray, int symbols,
+                                             int rate_b, int rate_s);
 
     bool coded() const { return rate_b != 0 || rate_s != 0; }
+    bool takes_turns() const
+    {
+        return scheme == Scheme::three_step_nc || scheme == Scheme::three_step_routing;
+    }
     size_t labels() const;
     BitField field(Part part) const
     {
@@ -49,7 +64,7 @@ struct Format {
     bool operator==(const Format& rhs) const
     {
         return mode == rhs.mode && symbols == rhs.symbols && rate_b == rhs.rate_b &&
-               rate_s == rhs.rate_s;
+               rate_s == rhs.rate_s && scheme == rhs.scheme;
     }
     bool operator!=(const Format& rhs) const { return !(*this == rhs); }
 };

@@ -62,7 +62,7 @@ class Device:
 
         self.sample = 0
         self.epoch = int(self._random.integers(1, round(1000 * samp_rate)))
-        self._last_pps = 0
+        self._last_pps = 0, 0.0
         self._next_pps: int | None = None
         self.heard_to = 0
         self.stream_from: int | None = None
@@ -71,13 +71,14 @@ class Device:
     def host_has_room(self) -> bool:
         return self.sent_to_host - self.taken_by_host < _HOST_BUFFER
 
-    def pulse(self, sample: int) -> None:
-        """A PPS edge at this count."""
+    def pulse(self, count: float) -> None:
+        """A PPS edge, which falls between two samples."""
         if self.faults.no_pps or self._sources[0]["time"] in ("none", "internal"):
             return
+        seconds, fraction = self.clock.time_of(round(count) + self.epoch)
+        self._last_pps = seconds, fraction + (count - round(count)) / self.clock.samp_rate
         if self._next_pps is not None:
-            self.epoch, self._next_pps = self._next_pps - sample, None
-        self._last_pps = sample + self.epoch
+            self.epoch, self._next_pps = self._next_pps - round(count), None
 
     @_remote
     def boards(self) -> int:
@@ -139,7 +140,7 @@ class Device:
 
     @_remote
     def time_last_pps(self) -> tuple[int, float]:
-        return self.clock.time_of(self._last_pps)
+        return self._last_pps
 
     @_remote
     def set_time_now(self, seconds: int, fraction: float) -> None:

@@ -57,7 +57,7 @@ class Medium:
             if name not in ("destination_a", "destination_b"):
                 sent[name] = device.transmitter.play(device.sample, steps)
             if math.floor(before / self._rate) < (second := math.floor(self.samples / self._rate)):
-                device.pulse(round(second * self._rate * self._clocks[name]))
+                device.pulse(second * self._rate * self._clocks[name])
             device.sample += steps
             device.heard_to += 0 if listening else steps
         if not listening:

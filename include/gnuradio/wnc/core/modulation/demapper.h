@@ -88,6 +88,9 @@ public:
     /// The butterfly's relay.
     explicit Demapper(Mode mode);
 
+    /// The same labels, on other alphabets.
+    Demapper(const Samples& a, const Samples& b, Mode mode);
+
     /// Only these pairs occur, up to 256 of them.
     Demapper(const std::vector<LabelledPair>& pairs, int bits);
 

@@ -40,6 +40,14 @@ public:
     Mode(int nb, int ns, bool gray = false);
     static bool supported(int nb, int ns);
 
+    /// Up to four bits that the relay forwards as they are, which only QAM can carry.
+    static Mode routed(int bits)
+    {
+        Mode mode(0, 1);
+        mode.d_ns = in_range("bits", bits, 1, 4);
+        return mode;
+    }
+
     int nb() const { return static_cast<int>(d_nb); }
     int ns() const { return static_cast<int>(d_ns); }
     bool gray() const { return d_gray; }

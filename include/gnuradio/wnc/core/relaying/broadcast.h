@@ -16,6 +16,9 @@ namespace gr::wnc::core {
 class Broadcast
 {
 public:
+    /// The bits per symbol up to which QPSK, 16QAM and 64QAM each need the least SNR.
+    static constexpr std::array<double, 3> best_up_to{ 1.48, 3.3, 5.15 };
+
     Broadcast(const Format& format, uint8_t passed);
 
     Samples encode(const RelayWord& word) const;
@@ -37,7 +40,7 @@ private:
 };
 
 /// Decodes the three streams from the relay's labels, each under its code.
-RelayWord decode_relay_labels(Mode mode, uint16_t round, const Demapper& demapper,
+RelayWord decode_relay_labels(Mode mode, uint16_t round, const SymbolDemapper& demapper,
                               Reception& reception, const WordCode& basic,
                               const WordCode& superposed, uint8_t wanted);
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/modulation/direct_link.h>
 #include <gnuradio/wnc/core/relaying/broadcast.h>
+#include <gnuradio/wnc/core/relaying/stream_decoder.h>
+
+#include <memory>
 
 namespace gr::wnc::core {
 
@@ -14,24 +16,25 @@ struct Delivery {
 };
 
 /*!
- * Every node's part in one round of the butterfly, between bytes and symbols.
+ * Every node's part in one round of the butterfly network, between bytes and symbols.
  *
  * A source splits its frame into a basic and a superposed word, each with its own check and code.
  * So the relay can tell which of its three streams are right, and a bad one costs only the flows
- * that need it.
+ * that need it. The schemes differ only in how the sources share their slot.
  */
 class Butterfly
 {
 public:
-    explicit Butterfly(const Format& format);
+    static std::unique_ptr<Butterfly> make(const Format& format);
+    virtual ~Butterfly() = default;
 
     const Format& format() const { return d_format; }
 
     /// A source's labels for a frame of format().frame_bytes().
     Bytes encode(Role role, uint16_t round, const uint8_t* frame) const;
-    Samples source_symbols(Role role, const Bytes& labels) const;
+    virtual Samples source_symbols(Role role, const Bytes& labels) const = 0;
 
-    RelayWord decode_collision(uint16_t round, Reception& collision) const;
+    virtual RelayWord decode_collision(uint16_t round, Reception& collision) const = 0;
     Samples broadcast_symbols(const RelayWord& word) { return broadcast(word.passed).encode(word); }
 
     /// A destination's frame, given the streams that `passed` at the relay. `side` is null if it
@@ -40,21 +43,24 @@ public:
     Delivery deliver(Role flow, uint16_t round, uint8_t passed, Reception& from_relay,
                      Reception* side);
 
-private:
+protected:
+    explicit Butterfly(const Format& format);
+
     const WordCode& code(Part part) const { return d_codes[static_cast<int>(part)]; }
+
+    /// One of a source's own words, as it lies in `field` of some labels.
+    Stream source_stream(Role role, Part part, uint16_t round, BitField field) const;
+
+    /// Tries to decode `basic`, the overheard source's basic word.
+    virtual void decode_side(Role overheard, const RelayWord& relayed, Reception& side,
+                             std::vector<Stream>& basic) = 0;
+
+private:
     const Broadcast& broadcast(uint8_t passed);
-    std::optional<Bytes> decode_side(Role overheard, uint16_t round, const RelayWord& relayed,
-                                     Reception& side);
-    const SymbolDemapper& direct_link(Role overheard, const RelayWord& relayed);
 
     Format d_format;
     std::array<WordCode, 2> d_codes;
-    std::array<Samples, 2> d_alphabets;
-    Demapper d_collision;
-    std::array<Demapper, 2> d_overheard;
-    // Built when first needed.
-    std::map<uint8_t, Broadcast> d_broadcasts;
-    std::map<std::pair<Role, uint8_t>, DirectLinkDemapper> d_direct_links;
+    std::map<uint8_t, Broadcast> d_broadcasts; ///< Built when first needed.
 };
 
 /// Keeps the Butterfly of the latest format, since building one takes a while.
@@ -64,7 +70,7 @@ public:
     Butterfly& get(const Format& format);
 
 private:
-    std::optional<Butterfly> d_latest;
+    std::unique_ptr<Butterfly> d_latest;
 };
 
 } // namespace gr::wnc::core

@@ -3,6 +3,7 @@
 
 #include <gnuradio/wnc/core/ofdm/channel_estimator.h>
 #include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/link_report.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
 
 namespace gr::wnc::core {
@@ -14,8 +15,17 @@ public:
     /// It holds the overheard bursts of at most `memory` rounds.
     Destination(Role flow, int memory);
 
-    /// The packets that this burst completes.
-    std::vector<Packet> receive(Burst burst);
+    struct Reply {
+        std::vector<Packet> packets; ///< Those that this burst completes.
+        std::optional<Bytes> report;
+    };
+
+    Reply receive(Burst burst);
+
+    Observer observer() const
+    {
+        return d_flow == Role::a ? Observer::destination_a : Observer::destination_b;
+    }
 
     /// The payload of the latest broadcast, or of the burst paired with it, equalised.
     Samples broadcast_constellation() const { return d_broadcast.equalised(); }
@@ -28,6 +38,7 @@ private:
     void remember(Burst burst);
     bool recall(const Header& broadcast);
     void forget(size_t count);
+    std::optional<Bytes> report(const Header& broadcast, bool overheard, Fate fate);
     void count_round(const Header& broadcast);
 
     Role d_flow;
@@ -37,6 +48,7 @@ private:
     ChannelEstimator d_side;
     ButterflyCache d_butterfly;
     Reassembler d_packets;
+    LinkReport d_report{ observer() };
 
     RunningMean d_snr_broadcast;
     RunningMean d_snr_side;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/link_report.h>
 #include <gnuradio/wnc/core/relaying/prerotation.h>
 
 namespace gr::wnc::core {
@@ -13,6 +14,7 @@ public:
     struct Reply {
         std::optional<Frame> broadcast;
         std::optional<Feedback> feedback;
+        std::optional<Bytes> report;
     };
 
     explicit Relay(double balance_db) : d_loop(balance_db) {}
@@ -27,10 +29,12 @@ public:
 
 private:
     void record(const Arrival& arrival);
+    std::optional<Bytes> report(uint16_t round, const RelayWord& word);
 
     ChannelEstimator d_estimator;
     ButterflyCache d_butterfly;
     PrerotationLoop d_loop;
+    LinkReport d_report{ Observer::relay };
 
     std::array<RunningMean, lane_count> d_snr;
     RunningMean d_carrier_offset;

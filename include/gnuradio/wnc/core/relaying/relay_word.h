@@ -13,6 +13,7 @@ constexpr int count = 3;
 constexpr int xor_word = 0;
 constexpr int superposed(Role role) { return role == Role::a ? 2 : 1; }
 
+constexpr uint8_t all = (1U << count) - 1;
 constexpr uint8_t bit(int stream) { return 1U << stream; }
 /// What a flow's destination cannot do without.
 constexpr uint8_t of_flow(Role role) { return bit(xor_word) | bit(superposed(role)); }

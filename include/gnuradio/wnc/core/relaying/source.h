@@ -3,6 +3,7 @@
 
 #include <gnuradio/wnc/core/relaying/butterfly.h>
 #include <gnuradio/wnc/core/relaying/feedback.h>
+#include <gnuradio/wnc/core/relaying/mode_schedule.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
 
 namespace gr::wnc::core {
@@ -11,13 +12,17 @@ namespace gr::wnc::core {
 class Source
 {
 public:
-    Source(Role role, const Format& format, bool prerotation);
+    /// With `await_order`, data waits a while for a mode controller to settle.
+    Source(Role role, const Format& format, bool prerotation, bool await_order);
 
     /// The bytes of packets that a frame carries.
     static size_t frame_room(const Format& format) { return format.frame_bytes() - frame_overhead; }
 
     /// From `first_round` on, or from the next round if that has passed.
     void set_format(const Format& later, int64_t first_round);
+    /// One for a round that has passed holds for what is left of it.
+    void take_order(const Order& order);
+    void reject_order() { ++d_orders_rejected; }
     void set_prerotation(bool on);
 
     /// False, and counted, if the packet is too long or the queue is full.
@@ -25,22 +30,27 @@ public:
     void take_feedback(const uint8_t* bytes, size_t size);
 
     /// Until the relay reports a lock, frames are probes and packets wait.
-    bool probing() const { return d_prerotation && !d_feedback.locked; }
+    bool probing() const;
     bool can_fill_frame() const;
     int64_t round() const { return d_round; }
     int64_t data_rounds() const { return d_data_rounds; }
+    /// The bytes of packets that the data rounds have had room for.
+    int64_t room_sent() const { return d_room_sent; }
     /// That of the next round.
-    const Format& format() const { return d_round >= d_switch_round ? d_later_format : d_format; }
+    const Format& format() const { return d_schedule.at(d_round); }
 
     Frame next_frame();
     Stats stats() const;
 
 private:
+    bool awaits_order() const;
+    void count_data_round();
+
     Role d_role;
-    Format d_format;
-    Format d_later_format;
-    int64_t d_switch_round = 0;
+    ModeSchedule d_schedule;
+    Format d_sent_format;
     bool d_prerotation;
+    bool d_await_order;
     ButterflyCache d_butterfly;
     Packetizer d_packets;
     Feedback d_feedback;
@@ -49,6 +59,11 @@ private:
     int64_t d_round = 0;
     int64_t d_data_rounds = 0;
     int64_t d_first_data_round = -1;
+    int64_t d_room_sent = 0;
+    int64_t d_bits = 0;
+    int64_t d_mode_changes = 0;
+    int64_t d_orders_rejected = 0;
+    bool d_sent_by_order = false;
     int64_t d_accepted = 0;
     int64_t d_dropped_oversize = 0;
     int64_t d_dropped_queue_full = 0;

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/air_blocks.h>
+#include <gnuradio/wnc/core/channel/link.h>
+
+#include "blocks/ports.h"
+#include "blocks/reporter.h"
+
+namespace gr::wnc {
+namespace {
+
+/// Fewer than the 255 corrections that the relay can tell apart.
+constexpr int max_delay = 200;
+/// A destination hears a round one slot after the relay, and is given until the next but one.
+constexpr int destination_lag = 2;
+/// Within a round, the observers' reports come in their order, and then the feedback.
+constexpr int64_t feedback_place = 3;
+
+class FeedbackBlock final : public feedback_channel, public Reporter
+{
+public:
+    FeedbackBlock(int symbols, int delay, double loss, double clock_ppm, uint64_t seed,
+                  bool await_reports)
+        : block("feedback_channel", streams(1, complex_size), streams(0, 0)),
+          d_hop(1 + 1e-6 * core::in_range("clock_ppm", clock_ppm, -core::Link::max_clock_ppm,
+                                          core::Link::max_clock_ppm)),
+          d_period(core::round_symbols(core::checked_symbols(symbols)) * core::symbol_size * d_hop),
+          d_delay(core::in_range("delay", delay, 1, max_delay)),
+          d_seed(core::random_word(seed, 0)),
+          d_await_reports(await_reports)
+    {
+        set_loss(loss);
+        message_port_register_in(d_in_port);
+        set_msg_handler(d_in_port, [this](const pmt::pmt_t& message) {
+            const std::scoped_lock lock(d_mutex);
+            hold(message);
+            deliver_due();
+        });
+        message_port_register_out(d_out_port);
+    }
+
+    void set_loss(double loss) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_loss = core::in_range("loss", loss, 0, 1);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
+
+    int general_work(int /*room*/, gr_vector_int& waiting, gr_vector_const_void_star& /*inputs*/,
+                     gr_vector_void_star& /*outputs*/) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        // Feedback on the samples that wait may have come since the handlers last ran.
+        while (const pmt::pmt_t message = delete_head_nowait(d_in_port))
+            hold(message);
+        d_reached[0] = static_cast<double>(nitems_read(0) + waiting[0]) / d_period;
+        deliver_due();
+        consume_each(waiting[0]);
+        report_at(nitems_read(0));
+        return 0;
+    }
+
+private:
+    void hold(const pmt::pmt_t& message)
+    {
+        const auto pdu = read_pdu(message);
+        const auto time = pdu ? read_count(pdu->metadata, d_time_key) : std::nullopt;
+        const auto observer = pdu ? read_count(pdu->metadata, observer_key()) : std::nullopt;
+        if (!pdu || !time || observer.value_or(0) >= feedback_place) {
+            ++d_malformed;
+            return;
+        }
+        const int64_t place = observer.value_or(feedback_place);
+        const bool from_destination = observer.value_or(0) > 0;
+        const double rounds =
+            static_cast<double>(*time) / d_period / (from_destination ? d_hop : 1);
+        if (from_destination && pdu->size == 0) {
+            d_reached[place] = rounds;
+            return;
+        }
+        const int64_t measured = std::llround(rounds - (from_destination ? 0.5 : 0));
+        const int64_t due =
+            std::max(measured + d_delay + (from_destination ? destination_lag : 0), d_next_round);
+        const uint64_t key = d_seed + feedback_place - place;
+        const double draw = static_cast<double>(core::random_word(key, measured) >> 11U) * 0x1p-53;
+        if (due > d_next_round + int64_t{ 2 } * max_delay + destination_lag)
+            ++d_malformed;
+        else if (draw < d_loss ||
+                 !d_in_flight.try_emplace({ due, place }, pdu->data, pdu->data + pdu->size).second)
+            ++d_lost;
+    }
+
+    /// Whether all that is due in the next round has been sent to us.
+    bool next_round_is_known() const
+    {
+        const auto measured = static_cast<double>(d_next_round - d_delay);
+        const double destinations = std::min(d_reached[1], d_reached[2]);
+        return measured + 0.5 <= d_reached[0] &&
+               (!d_await_reports || measured - destination_lag + 1.25 <= destinations);
+    }
+
+    void deliver_due()
+    {
+        for (; next_round_is_known(); ++d_next_round) {
+            for (int64_t place = 0; place <= feedback_place; ++place) {
+                const auto held = d_in_flight.extract({ d_next_round, place });
+                d_delivered += held ? 1 : 0;
+                if (place == feedback_place)
+                    message_port_pub(d_out_port, make_pdu(d_round_key, d_next_round,
+                                                          held ? held.mapped() : core::Bytes()));
+                else if (held)
+                    message_port_pub(d_out_port, make_pdu(observer_key(), place, held.mapped()));
+            }
+        }
+    }
+
+    core::Stats collect_stats() const override
+    {
+        return { { "delivered", d_delivered },
+                 { "lost", d_lost },
+                 { "dropped_malformed", d_malformed } };
+    }
+
+    const pmt::pmt_t d_in_port = pmt::mp("in");
+    const pmt::pmt_t d_out_port = pmt::mp("out");
+    const pmt::pmt_t d_time_key = pmt::mp("time");
+    const pmt::pmt_t d_round_key = pmt::mp("round");
+    double d_hop; ///< A receiver's clock over its transmitter's.
+    double d_period;
+    int d_delay;
+    uint64_t d_seed;
+    bool d_await_reports;
+    double d_loss = 0;
+    std::array<double, 3> d_reached{}; ///< Each observer's time, in rounds.
+    std::map<std::pair<int64_t, int64_t>, core::Bytes> d_in_flight;
+    int64_t d_next_round = 0;
+    int64_t d_delivered = 0;
+    int64_t d_lost = 0;
+    int64_t d_malformed = 0;
+};
+
+} // namespace
+
+std::shared_ptr<feedback_channel> feedback_channel::make(int symbols, int delay, double loss,
+                                                         double clock_ppm, uint64_t seed,
+                                                         bool await_reports)
+{
+    return gnuradio::make_block_sptr<FeedbackBlock>(symbols, delay, loss, clock_ppm, seed,
+                                                    await_reports);
+}
+
+} // namespace gr::wnc

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Follows the nodes' reports, and says which mode to use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .calibration import Floats
+from .margin import INITIAL_DB, Margin
+from .planner import Choice, Links, Outlook, Planner
+from .reports import OBSERVERS, Average, Report
+
+_DESTINATIONS = OBSERVERS[1:]
+#: A mode stays until it lacks this much SNR, or another gives this much more.
+_HYSTERESIS_DB = 0.12
+_HYSTERESIS_GAIN = 1.015
+_SIDE_HYSTERESIS_DB = 0.3
+_SETTLING_REPORTS = 6
+_MAX_SETTLING_REPORTS = 60
+#: The RMS of h_B/h_A - 1 that still counts as aligned, beyond what noise explains.
+ALIGNED = 0.12
+
+
+class Order(NamedTuple):
+    choice: Choice
+    settled: bool
+
+
+class Controller:
+    """It gives no order unless each node has reported within `patience` rounds."""
+
+    def __init__(self, planner: Planner, patience: int) -> None:
+        self.choice = planner.safe
+        self.changes = 0
+        self._planner, self._patience = planner, patience
+        self._snrs = {(observer, link): Average() for observer in OBSERVERS for link in range(2)}
+        self._product = Average()
+        self.margins = {key: Margin(planner.coded) for key in self._snrs if key != ("relay", 1)}
+        self._silence = dict.fromkeys(_DESTINATIONS, patience + 1)
+        self._chosen_in: int | None = None
+        self._foreseen: tuple[float, list[float], list[float]] | None = None
+        self._steady_reports = self._relay_reports = 0
+        self._settled = False
+
+    def take(self, report: Report, next_round: int) -> Order | None:
+        """An order would hold from `next_round`."""
+        changed = self._follow(report)
+        on_trial = self._chosen_in is not None and _is_later(report, self._chosen_in)
+        if on_trial and not changed:
+            self._learn(report)
+        if report.observer == "relay":
+            self._silence = {name: rounds + report.rounds for name, rounds in self._silence.items()}
+            self._steady_reports += on_trial
+            self._relay_reports += self._chosen_in is not None
+        else:
+            self._silence[report.observer] = 0
+        known = all(self._snrs[key].value is not None for key in self._snrs if key[1] == 0)
+        if not known or self._product.value is None or max(self._silence.values()) > self._patience:
+            self._chosen_in = None
+            return None
+        if report.observer != "relay" and not changed:
+            return None
+        self._choose(next_round)
+        self._settled |= self._steady_reports >= _SETTLING_REPORTS
+        self._settled |= self._relay_reports >= _MAX_SETTLING_REPORTS
+        return Order(self.choice, self._settled)
+
+    def _follow(self, report: Report) -> bool:
+        changes = [
+            self._snrs[report.observer, n].add(link.snr if link.heard else None)
+            for n, link in enumerate(report.links)
+        ]
+        if report.observer == "relay":
+            a, b = report.links
+            product = np.sqrt(a.snr * b.snr) * np.exp(1j * report.phase)
+            changes.append(self._product.add(product if a.heard and b.heard else None))
+        return any(changes)
+
+    def _learn(self, report: Report) -> None:
+        first, second = report.links
+        foreseen = self._foreseen
+        if report.observer == "relay":
+            self.margins["relay", 0].learn(first.tried, first.failed, foreseen and foreseen[0])
+            return
+        flow = _DESTINATIONS.index(report.observer)
+        self.margins[report.observer, 0].learn(
+            first.tried, first.failed, foreseen and foreseen[1][flow]
+        )
+        side = self.margins[report.observer, 1]
+        if second.tried:
+            missed = report.rounds - second.heard
+            expected = foreseen[2][flow] if foreseen and foreseen[2] else None
+            side.learn(second.tried + missed, second.failed + missed, expected)
+        elif second.heard == report.rounds:
+            # A side link that was given up must be able to earn its way back.
+            side.learn(second.heard, 0)
+
+    def _choose(self, next_round: int) -> None:
+        outlook = self._outlook(0, 0)
+        best = outlook.best()
+        if best != self.choice and self._chosen_in is not None:
+            lenient = (
+                self._outlook(_HYSTERESIS_DB, _SIDE_HYSTERESIS_DB)
+                if self._planner.coded
+                else outlook
+            )
+            if outlook.throughput(best) < _HYSTERESIS_GAIN * lenient.throughput(self.choice):
+                best = self.choice
+        if best != self.choice or self._chosen_in is None:
+            self.changes += best != self.choice
+            self.choice, self._chosen_in, self._steady_reports = best, next_round, 0
+        self._foreseen = outlook.frame_errors(best)
+
+    def _outlook(self, leniency_db: float, side_leniency_db: float) -> Outlook:
+        def less_margin(snr: Floats, observer: str, link: int) -> Floats:
+            return np.asarray(10 * np.log10(snr) - self.margins[observer, link].db + leniency_db)
+
+        a, b = (self._snr("relay", link) for link in range(2))
+        aligned = self._is_aligned(a, b)
+        mac = np.sqrt(a * b) if aligned else np.minimum(a, b)
+        phase = None if aligned else np.degrees(self._phase())
+        sides = None
+        if all(self._hears_side(name, side_leniency_db) for name in _DESTINATIONS):
+            sides = [less_margin(self._snr(name, 1), name, 1) for name in _DESTINATIONS]
+        broadcasts = [less_margin(self._snr(name, 0), name, 0) for name in _DESTINATIONS]
+        return self._planner.outlook(Links(less_margin(mac, "relay", 0), phase, broadcasts, sides))
+
+    def _snr(self, observer: str, link: int) -> Floats:
+        snr = self._snrs[observer, link].value
+        assert snr is not None
+        return snr
+
+    def _phase(self) -> Floats:
+        assert self._product.value is not None
+        return np.asarray(np.angle(self._product.value))
+
+    def _is_aligned(self, a: Floats, b: Floats) -> bool:
+        if self._planner.scheme != "butterfly":
+            return False
+        turn = np.exp(1j * self._phase())
+        misfit = np.mean(np.abs(np.sqrt(b) * turn - np.sqrt(a)) ** 2)
+        # In units of the noise, of which a tenth costs little.
+        return bool(misfit < max(ALIGNED**2 * np.mean(a), 0.1))
+
+    def _hears_side(self, destination: str, leniency_db: float) -> bool:
+        snr = self._snrs[destination, 1].value
+        distrust = max(0.0, self.margins[destination, 1].db - INITIAL_DB)
+        floor = self._planner.calibration.side_floor_db + distrust - leniency_db
+        return snr is not None and bool(10 * np.log10(np.mean(snr)) >= floor)
+
+
+def _is_later(report: Report, round_: int) -> bool:
+    """Whether all of the report's rounds are from this one on."""
+    return (report.round - report.rounds + 1 - round_) % 65536 < 32768

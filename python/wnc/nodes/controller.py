@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that adapts the sources' mode."""
+
+import threading
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from ..adaptation.calibration import stored_calibration
+from ..adaptation.controller import Controller, Order
+from ..adaptation.planner import Planner
+from ..adaptation.reports import OBSERVERS, parse_report
+from .base import Stats
+from .messages import pdu_bytes
+
+_IN, _OUT, _STATS = pmt.intern("in"), pmt.intern("out"), pmt.intern("stats")
+_OBSERVER, _ROUND = pmt.intern("observer"), pmt.intern("round")
+_MAX_BACKLOG = 4096
+#: Without lockstep, an order is for this many rounds after the one reported.
+_LEAD_ROUNDS = 32
+_MARGIN_NAMES = {
+    ("relay", 0): "margin_mac_db",
+    ("destination_a", 0): "margin_bc_a_db",
+    ("destination_b", 0): "margin_bc_b_db",
+    ("destination_a", 1): "margin_hsi_a_db",
+    ("destination_b", 1): "margin_hsi_b_db",
+}
+
+
+class mode_controller(gr.basic_block):
+    """Goes in the feedback's way to the sources. It takes the nodes' reports out, and adds orders.
+
+    `adapt` is "coded", "uncoded", or None to give no orders. An order holds for `patience` rounds,
+    and none is given once a node has been silent for that long. The sources then go back to their
+    own mode.
+    """
+
+    def __init__(
+        self,
+        adapt: str | None = "coded",
+        *,
+        scheme: str = "butterfly",
+        symbols: int = 16,
+        patience: int = 24,
+    ) -> None:
+        super().__init__("mode_controller", None, None)
+        if not 8 <= patience <= 10_000:
+            raise ValueError(f"patience must be from 8 to 10000, not {patience}")
+        self._scheme, self._symbols, self._patience = scheme, symbols, patience
+        self._lock = threading.Lock()
+        self._counts = dict.fromkeys(
+            ("reports", "reports_malformed", "reports_dropped", "orders"), 0
+        )
+        self._cleared_round: int | None = None
+        self._reported_round = 0
+        self.set_adapt(adapt)
+        self.message_port_register_in(_IN)
+        self.message_port_register_out(_OUT)
+        self.message_port_register_out(_STATS)
+        self.set_msg_handler(_IN, self._take)
+
+    def set_adapt(self, adapt: str | None) -> None:
+        planner = adapt and Planner(adapt, self._scheme, self._symbols, stored_calibration())
+        with self._lock:
+            self._controller = Controller(planner, self._patience) if planner else None
+
+    def stats(self) -> Stats:
+        with self._lock:
+            controller = self._controller
+            if controller is None:
+                return dict(self._counts)
+            margins = {name: controller.margins[key].db for key, name in _MARGIN_NAMES.items()}
+            return self._counts | controller.choice._asdict() | margins
+
+    def _take(self, message: Any) -> None:
+        is_pdu = pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))
+        if is_pdu and _count(message, _OBSERVER) is not None:
+            if pmt.length(pmt.cdr(message)):
+                self._take_report(pdu_bytes(message))
+            return
+        if is_pdu and (cleared := _count(message, _ROUND)) is not None:
+            self._cleared_round = cleared
+        self.message_port_pub(_OUT, message)
+
+    def _take_report(self, data: bytes) -> None:
+        report = parse_report(data)
+        behind = self.nmsgs(_IN) > _MAX_BACKLOG
+        self._counts[
+            "reports_malformed" if report is None else "reports_dropped" if behind else "reports"
+        ] += 1
+        if report is None or behind:
+            return
+        self._reported_round += (report.round - self._reported_round + 32768) % 65536 - 32768
+        next_round = max(0, self._reported_round + _LEAD_ROUNDS)
+        if self._cleared_round is not None:
+            next_round = self._cleared_round + 1
+        with self._lock:
+            before = self._controller and self._controller.changes
+            order = self._controller and self._controller.take(report, next_round)
+            changed = self._controller and self._controller.changes != before
+        if order:
+            self._counts["orders"] += 1
+            self.message_port_pub(_OUT, self._message(order, next_round))
+        if changed:
+            stats = {key: value or 0 for key, value in self.stats().items()}
+            self.message_port_pub(
+                _STATS, pmt.to_pmt(stats | {"round": next_round, "block": "mode_controller"})
+            )
+
+    def _message(self, order: Order, first_round: int) -> Any:
+        choice = order.choice
+        fields = {
+            "order_round": first_round,
+            "order_rounds": self._patience,
+            "settled": order.settled,
+            "nb": choice.nb,
+            "ns": choice.ns,
+            "rate_b": float(choice.rate_b or 0),
+            "rate_s": float(choice.rate_s or 0),
+        }
+        return pmt.cons(pmt.to_pmt(fields), pmt.make_u8vector(0, 0))
+
+
+def report_pdu(observer: str, record: bytes) -> Any:
+    """A report as a node publishes it."""
+    metadata = pmt.dict_add(pmt.make_dict(), _OBSERVER, pmt.from_long(OBSERVERS.index(observer)))
+    return pmt.cons(metadata, pmt.init_u8vector(len(record), list(record)))
+
+
+def _count(pdu: Any, key: Any) -> int | None:
+    try:
+        value = pmt.dict_ref(pmt.car(pdu), key, pmt.PMT_NIL)
+    except (ValueError, RuntimeError):
+        return None
+    return int(pmt.to_long(value)) if pmt.is_integer(value) else None
