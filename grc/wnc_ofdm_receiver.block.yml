@@ -3,6 +3,14 @@ label: OFDM Receiver
 category: '[WNC]/Modem'
 flags: [python]
 
+parameters:
+- id: flywheel
+  label: Flywheel
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+
 inputs:
 - label: in
   domain: stream
@@ -19,7 +27,7 @@ outputs:
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.ofdm_receiver()
+  make: wnc.ofdm_receiver(flywheel=${flywheel})
 
 documentation: |-
   Finds bursts from one or two transmitters, removes DC and a carrier offset of up to 2.5%
@@ -30,5 +38,10 @@ documentation: |-
       out: 52 carriers per 80 samples, zero outside bursts. A `burst` tag holds the
           headers, the start in samples and the carrier offset in cycles per sample.
       stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Flywheel: Pass on the sources' slot even where no burst is found, for up to 64 rounds
+          after the last one, with `presumed` in its tag. A destination's weak side link
+          needs it.
 
 file_format: 1

@@ -14,6 +14,7 @@ struct Keys {
     pmt::pmt_t time = pmt::mp("time");
     pmt::pmt_t order_round = pmt::mp("order_round");
     pmt::pmt_t order_rounds = pmt::mp("order_rounds");
+    pmt::pmt_t presumed = pmt::mp("presumed");
     pmt::pmt_t settled = pmt::mp("settled");
     pmt::pmt_t scheme = pmt::mp("scheme");
     pmt::pmt_t nb = pmt::mp("nb");
@@ -198,6 +199,8 @@ pmt::pmt_t to_pmt(const core::Arrival& arrival)
         if (const auto& header = arrival.headers[lane])
             put(dict, keys().lanes[lane], to_pmt(*header));
     }
+    if (arrival.presumed)
+        put(dict, keys().presumed, to_pmt(*arrival.presumed));
     put(dict, keys().start, arrival.start);
     put(dict, keys().carrier_offset, pmt::from_double(arrival.carrier_offset / (2 * core::pi)));
     return dict;
@@ -274,6 +277,8 @@ std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict)
         if (header && core::lane_of(header->sender) == lane)
             arrival.headers[lane] = header;
     }
+    if (const pmt::pmt_t presumed = entries.get(keys().presumed))
+        arrival.presumed = read_header(Entries(presumed));
     arrival.start = entries.count(keys().start).value_or(0);
     arrival.carrier_offset = 2 * core::pi * entries.real(keys().carrier_offset);
     return arrival.symbols() > 0 ? std::optional(arrival) : std::nullopt;

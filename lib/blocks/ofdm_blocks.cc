@@ -77,8 +77,9 @@ private:
 class ReceiverBlock final : public ofdm_receiver, public Reporter, core::Receiver::Listener
 {
 public:
-    ReceiverBlock()
-        : block("ofdm_receiver", streams(1, complex_size), streams(1, received_row_size))
+    explicit ReceiverBlock(bool flywheel)
+        : block("ofdm_receiver", streams(1, complex_size), streams(1, received_row_size)),
+          d_receiver(flywheel)
     {
         set_relative_rate(1, symbol_size);
     }
@@ -176,9 +177,9 @@ std::shared_ptr<ofdm_framer> ofdm_framer::make()
     return gnuradio::make_block_sptr<FramerBlock>();
 }
 
-std::shared_ptr<ofdm_receiver> ofdm_receiver::make()
+std::shared_ptr<ofdm_receiver> ofdm_receiver::make(bool flywheel)
 {
-    return gnuradio::make_block_sptr<ReceiverBlock>();
+    return gnuradio::make_block_sptr<ReceiverBlock>(flywheel);
 }
 
 std::shared_ptr<channel_estimator> channel_estimator::make()

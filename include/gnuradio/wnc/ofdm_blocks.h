@@ -21,7 +21,9 @@ public:
 class ofdm_receiver : virtual public reporting_block
 {
 public:
-    static std::shared_ptr<ofdm_receiver> make();
+    /// With `flywheel`, it passes on the sources' slot even where it finds no burst, for up to 64
+    /// rounds after the last one.
+    static std::shared_ptr<ofdm_receiver> make(bool flywheel);
 };
 
 /// The receiver's vectors to three streams of payload symbols: y, h_A and h_B.

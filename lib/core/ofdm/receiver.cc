@@ -17,7 +17,12 @@ static_assert(history >= candidate_wait + Acquisition::margin);
 
 } // namespace
 
-Receiver::Receiver() : d_buffer(buffer_size), d_buffer_start(-history), d_burst_start(-history) {}
+Receiver::Receiver(bool flywheel)
+    : d_buffer(buffer_size), d_buffer_start(-history), d_burst_start(-history)
+{
+    if (flywheel)
+        d_flywheel.emplace();
+}
 
 void Receiver::push(const Complex* samples, size_t count, Listener& listener)
 {
@@ -32,10 +37,12 @@ void Receiver::push(const Complex* samples, size_t count, Listener& listener)
         auto candidate = d_candidates.begin();
         for (; candidate != d_candidates.end() && candidate->start + candidate_wait <= d_now;
              ++candidate) {
+            presume_bursts(candidate->start + candidate_wait, listener);
             emit_rows(candidate->start + candidate_wait, listener);
             try_candidate(*candidate, listener);
         }
         d_candidates.erase(d_candidates.begin(), candidate);
+        presume_bursts(d_now, listener);
         emit_rows(d_now, listener);
     }
 }
@@ -70,13 +77,36 @@ void Receiver::try_candidate(SyncCandidate candidate, Listener& listener)
     if (!found)
         return;
     ++d_bursts;
-    d_demodulator.tune(found->arrival.carrier_offset, found->dc, found->gain);
-    d_burst_start = found->arrival.start;
-    d_next_row = preamble_rows;
-    d_rows = preamble_rows + found->arrival.symbols();
-    listener.on_arrival(found->arrival);
-    for (const Row& row : found->rows)
-        listener.on_row(row);
+    if (d_flywheel)
+        d_flywheel->follow(*found);
+    begin(*found, preamble_rows, listener);
+}
+
+/// Those whose candidates, if they had any, would all have been tried by this time.
+void Receiver::presume_bursts(int64_t until, Listener& listener)
+{
+    while (const auto start = d_flywheel ? d_flywheel->next_start() : std::nullopt) {
+        const int64_t due = *start + candidate_wait + Acquisition::margin;
+        if (due > until)
+            return;
+        emit_rows(due, listener);
+        const Acquisition::Result presumed = d_flywheel->presume();
+        if (*start >= d_burst_start + Demodulator::row_end(d_rows - 1)) {
+            ++d_presumed_bursts;
+            begin(presumed, 0, listener);
+        }
+    }
+}
+
+void Receiver::begin(const Acquisition::Result& found, int known_rows, Listener& listener)
+{
+    d_demodulator.tune(found.arrival.carrier_offset, found.dc, found.gain);
+    d_burst_start = found.arrival.start;
+    d_next_row = known_rows;
+    d_rows = preamble_rows + found.arrival.symbols();
+    listener.on_arrival(found.arrival);
+    for (int row = 0; row < known_rows; ++row)
+        listener.on_row(found.rows[row]);
 }
 
 int64_t Receiver::settled() const { return d_now - candidate_wait - Acquisition::margin; }
@@ -84,6 +114,7 @@ int64_t Receiver::settled() const { return d_now - candidate_wait - Acquisition:
 Stats Receiver::stats() const
 {
     return { { "bursts", d_bursts },
+             { "presumed_bursts", d_presumed_bursts },
              { "unreadable_headers", d_acquisition.unreadable_headers() },
              { "invalid_samples", d_invalid_samples } };
 }

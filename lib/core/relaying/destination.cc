@@ -14,8 +14,7 @@ Destination::Reply Destination::receive(Burst burst)
 {
     const Header header = burst.arrival.header();
     if (header.sender != Sender::relay) {
-        if (burst.arrival.headers[side_lane()])
-            remember(std::move(burst));
+        remember(std::move(burst));
         return {};
     }
     burst.rows.resize(preamble_rows + header.format.symbols);
@@ -77,7 +76,8 @@ void Destination::remember(Burst burst)
 void Destination::forget(size_t count)
 {
     for (; count > 0; --count) {
-        if (d_overheard.front().arrival.header().probes == 0)
+        const Arrival& arrival = d_overheard.front().arrival;
+        if (!arrival.presumed && arrival.header().probes == 0)
             ++d_missed_broadcasts;
         d_overheard.pop_front();
     }
@@ -88,9 +88,9 @@ bool Destination::recall(const Header& broadcast)
 {
     const auto match =
         std::find_if(d_overheard.rbegin(), d_overheard.rend(), [&](const Burst& burst) {
-            const auto& header = burst.arrival.headers[side_lane()];
-            return header && header->round == broadcast.round &&
-                   header->format == broadcast.format &&
+            const Header header = burst.arrival.header();
+            return header.round == broadcast.round &&
+                   (burst.arrival.presumed || header.format == broadcast.format) &&
                    burst.arrival.symbols() == broadcast.format.symbols;
         });
     if (match == d_overheard.rend())

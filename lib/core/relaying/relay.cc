@@ -7,7 +7,7 @@ Relay::Reply Relay::receive(const Burst& burst)
 {
     const auto& [a, b] = burst.arrival.headers;
     Header header = burst.arrival.header();
-    if (header.sender == Sender::relay)
+    if (header.sender == Sender::relay || burst.arrival.presumed)
         return {};
     d_estimator.estimate(burst);
 

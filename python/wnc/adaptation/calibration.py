@@ -78,7 +78,7 @@ class Calibration:
         fits = self._content["modem"].get(link)
         if not fits:
             return 0.0
-        noise = 10 ** (-max(snr_db, 0) / 10)
+        noise = 10 ** (-max(snr_db, -2) / 10)
         losses = [constant + slope * noise for constant, slope in fits.values()]
         return float(np.interp(math.log(symbols), np.log(list(map(int, fits))), losses))
 

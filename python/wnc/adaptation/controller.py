@@ -13,7 +13,7 @@ from .reports import OBSERVERS, Average, Report
 _DESTINATIONS = OBSERVERS[1:]
 #: A mode stays until it lacks this much SNR, or another gives this much more.
 _HYSTERESIS_DB = 0.12
-_HYSTERESIS_GAIN = 1.015
+_WORTH_A_CHANGE = 0.008
 _SIDE_HYSTERESIS_DB = 0.3
 _SETTLING_REPORTS = 6
 _MAX_SETTLING_REPORTS = 60
@@ -35,7 +35,7 @@ class Controller:
         self._planner, self._patience = planner, patience
         self._snrs = {(observer, link): Average() for observer in OBSERVERS for link in range(2)}
         self._product = Average()
-        self.margins = {key: Margin(planner.coded) for key in self._snrs if key != ("relay", 1)}
+        self.margins = {key: Margin() for key in self._snrs if key != ("relay", 1)}
         self._silence = dict.fromkeys(_DESTINATIONS, patience + 1)
         self._chosen_in: int | None = None
         self._foreseen: tuple[float, list[float], list[float]] | None = None
@@ -98,18 +98,23 @@ class Controller:
     def _choose(self, next_round: int) -> None:
         outlook = self._outlook(0, 0)
         best = outlook.best()
-        if best != self.choice and self._chosen_in is not None:
-            lenient = (
-                self._outlook(_HYSTERESIS_DB, _SIDE_HYSTERESIS_DB)
-                if self._planner.coded
-                else outlook
-            )
-            if outlook.throughput(best) < _HYSTERESIS_GAIN * lenient.throughput(self.choice):
-                best = self.choice
+        if best != self.choice and self._chosen_in is not None and self._may_stay(outlook, best):
+            best = self.choice
         if best != self.choice or self._chosen_in is None:
             self.changes += best != self.choice
             self.choice, self._chosen_in, self._steady_reports = best, next_round, 0
         self._foreseen = outlook.frame_errors(best)
+
+    def _may_stay(self, outlook: Outlook, best: Choice) -> bool:
+        if self._planner.coded:
+            lenient = self._outlook(_HYSTERESIS_DB, _SIDE_HYSTERESIS_DB)
+            return outlook.throughput(best) < (1 + _WORTH_A_CHANGE) * lenient.throughput(
+                self.choice
+            )
+        # Of two uncoded modes with as many bits, the one that loses half the frames is worth it.
+        present = outlook.throughput(self.choice)
+        lost = 1 - present / self.choice.bits()
+        return outlook.throughput(best) < (1 + min(max(lost / 2, 1e-5), _WORTH_A_CHANGE)) * present
 
     def _outlook(self, leniency_db: float, side_leniency_db: float) -> Outlook:
         def less_margin(snr: Floats, observer: str, link: int) -> Floats:

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a link keeps in hand, steered by its frame errors."""
 
-#: Beyond the SNR at which the calibration loses 1% of the frames.
-INITIAL_DB = 0.3
+#: For a code, beyond the SNR at which the calibration loses 1% of the frames.
+INITIAL_DB = 0.2
 
+_FLOOR_DB = 0.05
 _LIMIT_DB = 12.0
 _STEP_DB = 0.15
 _TARGET = 0.001
@@ -12,9 +13,8 @@ _PATIENCE_FRAMES = 250
 
 
 class Margin:
-    def __init__(self, coded: bool) -> None:
-        self.db = INITIAL_DB if coded else 0.0
-        self._floor = 0.1 if coded else -0.5
+    def __init__(self) -> None:
+        self.db = INITIAL_DB
         self._clean_frames = 0
         self._total_losses = 0
 
@@ -32,4 +32,4 @@ class Margin:
         all_lost = failed == tried > 1 and (expected or 0) < 0.5
         self._total_losses = min(self._total_losses + 1, 3) if all_lost else 0
         step = _STEP_DB * 2 ** max(0, self._total_losses - 1)
-        self.db = min(max(self.db + step * surprise, self._floor), _LIMIT_DB)
+        self.db = min(max(self.db + step * surprise, _FLOOR_DB), _LIMIT_DB)

@@ -56,7 +56,7 @@ void bind_modem_blocks(py::module_& module)
     bind_block<ofdm_framer>(module, "ofdm_framer", "Tagged vectors of 48 symbols to OFDM bursts.")
         .def(py::init(&ofdm_framer::make));
     bind_block<ofdm_receiver>(module, "ofdm_receiver", "Samples to tagged vectors of 52 carriers.")
-        .def(py::init(&ofdm_receiver::make));
+        .def(py::init(&ofdm_receiver::make), py::kw_only(), "flywheel"_a = false);
     bind_block<channel_estimator>(module, "channel_estimator",
                                   "Received carriers to payload symbols and both channels.")
         .def(py::init(&channel_estimator::make));

@@ -155,7 +155,7 @@ class destination(Node):
 
     def __init__(self, role: str, *, memory: int = 256) -> None:
         super().__init__("destination", 1, 0)
-        receiver, decoder = ofdm_receiver(), destination_decoder(role, memory=memory)
+        receiver, decoder = ofdm_receiver(flywheel=True), destination_decoder(role, memory=memory)
         self.connect(self, receiver, decoder)
         for port in ("out", "report", "broadcast", "overheard"):
             self._give(port, decoder)

@@ -18,7 +18,7 @@ from .code import threshold
 #: At these, the link's best mode has no rate at its upper limit.
 REFERENCE_SNRS = {
     "mac": (2.5, 4, 6, 13, 17),
-    "side": (2.5, 4, 6, 13, 17),
+    "side": (-0.5, 1, 4, 13, 17),
     "broadcast": (2.5, 5, 8, 13, 17),
     "turn": (2.5, 5, 8, 13, 17),
 }
@@ -89,7 +89,8 @@ def _run(scenario: Scenario, link: str, snr_db: float) -> tuple[dict[str, Any], 
 
 
 def side_floor_db(seed: int) -> float:
-    """The reported SNR from which a destination finds 99.6% of its side link's bursts."""
+    """The reported SNR from which a destination finds 99.6% of its side link's bursts, or
+    presumes them well enough."""
     scenario = replace(_BASE, nb=1, ns=0, rate_b=0.1, symbols=16, rounds=4000, seed=seed)
     reported = {}
 

@@ -21,18 +21,25 @@ struct Frame {
 
 /// What the receiver learns from a preamble.
 struct Arrival {
-    std::array<std::optional<Header>, lane_count> headers; ///< At least one.
+    std::array<std::optional<Header>, lane_count> headers;
     int64_t start = 0;         ///< The index of the burst's first sample.
     double carrier_offset = 0; ///< Radians per sample.
+    /// Without a header: the last one read, with the round that the time implies.
+    std::optional<Header> presumed{};
 
     /// The header of the first lane that has one.
-    Header header() const { return headers[0].value_or(headers[1].value_or(Header())); }
+    Header header() const
+    {
+        return headers[0].value_or(headers[1].value_or(presumed.value_or(Header())));
+    }
 
     /// The longer of the two payloads.
     int symbols() const
     {
-        return std::max(headers[0] ? headers[0]->format.symbols : 0,
-                        headers[1] ? headers[1]->format.symbols : 0);
+        const auto of = [](const std::optional<Header>& each) {
+            return each ? each->format.symbols : 0;
+        };
+        return std::max({ of(headers[0]), of(headers[1]), of(presumed) });
     }
 };
 

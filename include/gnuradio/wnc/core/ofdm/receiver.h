@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/ofdm/acquisition.h>
+#include <gnuradio/wnc/core/ofdm/flywheel.h>
 
 namespace gr::wnc::core {
 
@@ -24,7 +24,8 @@ public:
         virtual void on_row(const Row& row) = 0;
     };
 
-    Receiver();
+    /// With `flywheel`, it also hands over the sources' slot when it finds no burst there.
+    explicit Receiver(bool flywheel);
 
     void push(const Complex* samples, size_t count, Listener& listener);
 
@@ -40,6 +41,8 @@ private:
     void take(const Complex* samples, size_t count);
     void emit_rows(int64_t until, Listener& listener);
     void try_candidate(SyncCandidate candidate, Listener& listener);
+    void presume_bursts(int64_t until, Listener& listener);
+    void begin(const Acquisition::Result& found, int known_rows, Listener& listener);
 
     Samples d_buffer;
     int64_t d_buffer_start;
@@ -48,6 +51,7 @@ private:
     SyncDetector d_detector;
     std::vector<SyncCandidate> d_candidates;
     Acquisition d_acquisition;
+    std::optional<Flywheel> d_flywheel;
 
     Demodulator d_demodulator;
     int64_t d_burst_start;
@@ -55,6 +59,7 @@ private:
     int d_rows = 0;
 
     int64_t d_bursts = 0;
+    int64_t d_presumed_bursts = 0;
     int64_t d_invalid_samples = 0;
 };
 
