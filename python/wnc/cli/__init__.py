@@ -12,11 +12,25 @@ from .loopback import loopback
 from .node import node, virtual
 from .replay import replay
 from .simulate import simulate
+from .sweep import sweep
 from .testbed import testbed
+from .theory import theory
 
 
 @click.group(
-    commands=[loopback, simulate, testbed, node, virtual, replay, doctor, grc, bench],
+    commands=[
+        loopback,
+        simulate,
+        theory,
+        sweep,
+        testbed,
+        node,
+        virtual,
+        replay,
+        doctor,
+        grc,
+        bench,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,
 )

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The points of a sweep, from each option's lists, ranges and ties."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from ...nodes.values import PARSERS, Number, rate
+from ..scenario import Scenario
+from .engines import Settings, setting
+
+MAX_POINTS = 100_000
+
+# The exponent is bounded because fractions are exact: 1e999999999 would fill the memory.
+_UNSIGNED = r"(?:\d{1,30}/[1-9]\d{0,29}|(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][+-]?\d{1,2})?)"
+_TIE = re.compile(
+    rf"(?:(?P<minuend>[+-]?{_UNSIGNED})-)?(?P<name>[a-z][a-z_-]*[a-z])(?P<offset>[+-]{_UNSIGNED})?"
+)
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A value that follows another option's: sign * other + offset."""
+
+    other: str
+    sign: int
+    offset: Fraction
+
+    def __str__(self) -> str:
+        if self.sign < 0:
+            return f"{_text(self.offset)}-{self.other}"
+        return f"{self.other}{'+' if self.offset >= 0 else ''}{_text(self.offset)}"
+
+
+def is_numeric(name: str) -> bool:
+    return isinstance(PARSERS[name], Number) or PARSERS[name] is rate
+
+
+def parse_values(name: str, text: str) -> list[Any]:
+    """The distinct values and Ties of a list such as `0:10:2,15,snr-mac+3`."""
+    values: dict[Any, None] = {}
+    for item in dict.fromkeys(text.replace(" ", "").split(",")):
+        values |= dict.fromkeys(_parse_item(name, item, MAX_POINTS - len(values)))
+    return list(values)
+
+
+class Grid:
+    """Every combination of the options' values. The last option varies fastest."""
+
+    def __init__(self, options: Mapping[str, list[Any]]) -> None:
+        self.options = dict(options)
+        size = math.prod(map(len, options.values()))
+        if size > MAX_POINTS:
+            raise ValueError(f"the grid has {size:,} points, and the limit is {MAX_POINTS:,}")
+        for name, values in options.items():
+            for other in {value.other for value in values if isinstance(value, Tie)}:
+                targets = options.get(other)
+                if targets is None:
+                    raise ValueError(f"{name} follows {other}, so give {other} too")
+                if any(target is None or isinstance(target, Tie) for target in targets):
+                    raise ValueError(f"{name} follows {other}, which must then have only numbers")
+
+    def choices(self) -> Iterator[dict[str, Any]]:
+        """Each point, with its Ties still standing."""
+        for values in product(*self.options.values()):
+            yield dict(zip(self.options, values, strict=True))
+
+    def swept(self) -> list[str]:
+        return [name for name, values in self.options.items() if len(values) > 1]
+
+    def stored(self) -> dict[str, list[Any]]:
+        """The options, for JSON."""
+        return {
+            name: [str(value) if isinstance(value, Tie) else value for value in values]
+            for name, values in self.options.items()
+        }
+
+
+def resolve(choice: Settings) -> tuple[Settings, str]:
+    """The point's settings, and the reason if a Tie has led out of its option's range."""
+    settings, error = dict(choice), ""
+    for name, tie in choice.items():
+        if isinstance(tie, Tie):
+            value = tie.sign * Fraction(str(setting(choice, tie.other))) + tie.offset
+            try:
+                settings[name] = PARSERS[name](_text(value))
+            except ValueError as refusal:
+                settings[name], error = float(value), f"{name}: {refusal}"
+    return settings, error
+
+
+def _parse_item(name: str, item: str, room: int) -> list[Any]:
+    if item.lower() == "none" and getattr(Scenario, name) is None:
+        return [None]
+    if is_numeric(name) and ":" in item:
+        return [PARSERS[name](_text(value)) for value in _range(item, room)]
+    if is_numeric(name) and (tie := _tie(item)):
+        return [tie]
+    value = PARSERS[name](item)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{item!r} is not a finite number")
+    return [value]
+
+
+def _range(item: str, room: int) -> Iterator[Fraction]:
+    """In fractions, so that 0.1:0.3:0.1 ends on 0.3."""
+    parts = item.split(":")
+    if len(parts) > 3 or not all(re.fullmatch(f"[+-]?{_UNSIGNED}", part) for part in parts):
+        raise ValueError(f"{item!r} is not a range such as 0:20 or 0:20:0.5")
+    first, last, step = map(Fraction, [*parts, "1"][:3])
+    if step == 0 or (last - first) / step < 0:
+        raise ValueError(f"the step of {item!r} does not lead from its start to its end")
+    count = (last - first) // step + 1
+    if count > room:
+        raise ValueError(f"{item!r} takes the grid past its limit of {MAX_POINTS:,} points")
+    return (first + index * step for index in range(count))
+
+
+def _tie(item: str) -> Tie | None:
+    match = _TIE.fullmatch(item)
+    if not match or (other := match["name"].replace("-", "_")) not in PARSERS:
+        return None
+    if not is_numeric(other):
+        raise ValueError(f"{other} is not a number, so nothing can follow it")
+    offset = Fraction(match["minuend"] or 0) + Fraction(match["offset"] or 0)
+    return Tie(other, -1 if match["minuend"] else 1, offset)
+
+
+def _text(value: Fraction) -> str:
+    return str(value.numerator if value.denominator == 1 else float(value))

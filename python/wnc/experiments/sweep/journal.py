@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The file that lets a sweep resume: its settings, then a line for each finished batch."""
+
+import fcntl
+import json
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..scenario import Report
+
+FORMAT = "wnc-sweep"
+VERSION = 1
+
+_MAX_HEADER_BYTES = 1 << 24
+
+
+class Journal:
+    """Raises ValueError if the file is in use, or holds anything but this very sweep."""
+
+    def __init__(self, path: Path, sweep: dict[str, Any]) -> None:
+        self._path = path
+        self._header = {"format": FORMAT, "version": VERSION, **sweep}
+        self._file = path.open("a+b")
+        try:
+            self._lock()
+            first_line = self._start()
+        except BaseException:
+            self._file.close()
+            raise
+        self._start_of_batches = len(first_line)
+        self._header_check = zlib.crc32(first_line)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def replay(self) -> Iterator[tuple[int, int, Report]]:
+        """Each stored point, batch and report. Damaged lines are left out, and so run again."""
+        self._file.seek(self._start_of_batches)
+        line = b"\n"
+        for line in self._file:
+            try:
+                entry = json.loads(line)
+                batch = entry["point"], entry["batch"], entry["report"]
+                if entry["check"] == self._check(*batch):
+                    yield batch
+            except (ValueError, KeyError, TypeError):
+                continue
+        if not line.endswith(b"\n"):
+            self._write(b"\n")
+
+    def append(self, point: int, batch: int, report: Report) -> None:
+        check = self._check(point, batch, report)
+        self._write(_line({"point": point, "batch": batch, "report": report, "check": check}))
+
+    def _check(self, point: int, batch: int, report: Report) -> int:
+        """It continues the header's CRC, so a line from another sweep does not pass."""
+        return zlib.crc32(json.dumps([point, batch, report]).encode(), self._header_check)
+
+    def _write(self, data: bytes) -> None:
+        self._file.write(data)
+        self._file.flush()
+
+    def _lock(self) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ValueError(f"another sweep is running in {self._path.parent}") from None
+
+    def _start(self) -> bytes:
+        """The first line, which is written unless it is there."""
+        self._file.seek(0)
+        found, ours = self._file.readline(_MAX_HEADER_BYTES), _line(self._header)
+        signature = _line({"format": FORMAT}).rstrip(b"}\n")
+        is_torn = not found.endswith(b"\n") and signature.startswith(found[: len(signature)])
+        if not is_torn:
+            difference = _difference(self._parse_header(found), self._header)
+            if not difference:
+                return found
+            # A sweep that never finished a batch has nothing to mix in, or to lose.
+            if self._file.read(1):
+                raise ValueError(
+                    f"{self._path.parent} holds a sweep that differs in {difference}: "
+                    "repeat its command, or choose another --out"
+                )
+        self._file.truncate(0)
+        self._write(ours)
+        return ours
+
+    def _parse_header(self, first_line: bytes) -> dict[str, Any]:
+        try:
+            stored = json.loads(first_line)
+        except ValueError:
+            stored = None
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise ValueError(f"{self._path} is not the journal of a sweep")
+        if stored.get("version") != VERSION:
+            raise ValueError(
+                f"{self._path} has format version {stored.get('version')}, "
+                f"and this wnc reads version {VERSION}"
+            )
+        return stored
+
+
+def _line(entry: dict[str, Any]) -> bytes:
+    return json.dumps(entry).encode() + b"\n"
+
+
+def _difference(stored: dict[str, Any], ours: dict[str, Any]) -> str:
+    """The name of the first setting on which they disagree."""
+    for key in ours | stored:
+        one, other = stored.get(key, ...), ours.get(key, ...)
+        if isinstance(one, dict) and isinstance(other, dict):
+            if inner := _difference(one, other):
+                return inner
+            # The order numbers the points.
+            if list(one) != list(other):
+                return f"the order of its {key}"
+        elif one != other:
+            return key
+    return ""
