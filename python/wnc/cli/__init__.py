@@ -11,6 +11,7 @@ from .grc import grc
 from .loopback import loopback
 from .node import node, virtual
 from .replay import replay
+from .reproduce import reproduce
 from .simulate import simulate
 from .sweep import sweep
 from .testbed import testbed
@@ -23,6 +24,7 @@ from .theory import theory
         simulate,
         theory,
         sweep,
+        reproduce,
         testbed,
         node,
         virtual,

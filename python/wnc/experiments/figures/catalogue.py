@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The figures by name."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from ..sweep.table import replacing, write_csv
+from . import comparison, constellations, maps, rate_regions, robustness, side_link
+from .drawing import Drawn
+from .runner import Runner
+
+FIGURES: dict[str, Callable[[Runner], Drawn]] = {
+    "butterfly-3": partial(constellations.draw, [(2, 1)]),
+    "butterfly-4": partial(constellations.draw, [(2, 0), (1, 1), (0, 2)]),
+    "butterfly-6": partial(side_link.draw, 16, 20),
+    "butterfly-7": partial(side_link.draw, 17, 17),
+    "butterfly-8": partial(side_link.draw, 20, 20),
+    "butterfly-9": partial(side_link.draw, 20, 16),
+    "butterfly-10": maps.draw_uncoded,
+    "butterfly-11": maps.draw_adaptive,
+    "butterfly-13": rate_regions.draw,
+    "butterfly-14": maps.draw_coded,
+    "butterfly-15": maps.draw_coding_gain,
+    "butterfly-17": robustness.draw,
+    "butterfly-20": partial(comparison.draw, 3, 0),
+    "butterfly-21": partial(comparison.draw, -1, 5),
+}
+
+
+def full_names(names: Iterable[str]) -> list[str]:
+    """Takes `all` too, and `6` or `fig6` for the butterfly's."""
+    found: list[str] = []
+    for name in names:
+        full = re.sub(r"^(?:fig)?(\d+)$", r"butterfly-\1", name.lower())
+        if full != "all" and full not in FIGURES:
+            raise ValueError(f"there is no figure {name!r}; choose all, or of {', '.join(FIGURES)}")
+        found += FIGURES if full == "all" else [full]
+    return list(dict.fromkeys(found))
+
+
+def save_figure(name: str, directory: Path, runner: Runner) -> tuple[Path, Path]:
+    """Makes the figure, and returns its picture and its table."""
+    picture, table = directory / f"{name}.png", directory / f"{name}.csv"
+    rows, figure = FIGURES[name](runner)
+    write_csv(table, rows)
+    with replacing(picture) as file:
+        figure.savefig(file, dpi=100)
+    return picture, table
