@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
+import math
 import os
 import pty
 import subprocess
@@ -7,7 +8,8 @@ from contextlib import closing, suppress
 
 import matplotlib.image
 import pytest
-from gnuradio.wnc.experiments.figures.catalogue import full_names
+from gnuradio.wnc.experiments.figures import comparison
+from gnuradio.wnc.experiments.figures.catalogue import FIGURES, full_names
 from gnuradio.wnc.experiments.figures.runner import Run, Runner
 from gnuradio.wnc.experiments.sweep.local import LocalWorkers
 
@@ -85,10 +87,29 @@ def test_the_map_is_not_transposed_and_a_terminal_shows_progress(tmp_path):
 
 def test_the_code_stays_inside_the_rate_region(tmp_path):
     rows = reproduce(13, tmp_path, effort=0.08)
-    assert len(achieved := select(rows, series="no loss")) == 2
+    achieved = select(rows, series="no loss")
+    assert len(achieved) == 2
     for pair in achieved:
         for row in select(rows, snr_mac=pair["snr_mac"], source="theory")[1:]:
             assert row["weight_b"] * pair["r_b"] + row["weight_s"] * pair["r_s"] < row["bound"]
+
+
+def test_each_scheme_is_drawn_under_its_own_bound(monkeypatch):
+    monkeypatch.setattr(comparison, "_SNRS", range(12, 13))
+    with closing(LocalWorkers()) as workers:
+        rows, _ = FIGURES["butterfly-21"](Runner(workers, effort=0.05))
+    assert {(row["snr_hsi"], row["snr_bc"]) for row in rows} == {(11, 17)}
+    bounds = {row["series"]: row["throughput"] for row in select(rows, source="theory")}
+    assert bounds["three-step-routing"] == pytest.approx(math.log2(1 + 2 * 10**1.2) / 2)
+    assert bounds["three-step-nc"] == pytest.approx(math.log2(1 + 2 * 10**1.1) / 2)
+    for scheme, bound in bounds.items():
+        for source in ("simulate", "loopback"):
+            (row,) = select(rows, series=scheme, source=source, scheme=scheme)
+            # A whole bit under the bound is 6 dB, twice what adaptation may lose.
+            assert bound - 1 < row["throughput"] < bound
+    phases = [row["throughput"] for row in select(rows, series="butterfly, one phase")]
+    (mean,) = select(rows, series="butterfly, no prerotation")
+    assert min(phases) < mean["throughput"] == pytest.approx(sum(phases) / len(phases))
 
 
 def test_bisection_finds_the_first_run_without_loss():

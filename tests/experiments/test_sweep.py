@@ -39,6 +39,8 @@ def figures(batches, channel_is_drawn=False):
         ("rate_b", "none,2/3,1/4:1/2:1/4", [None, 2 / 3, 0.25, 0.5]),
         ("seed", "18446744073709551614:18446744073709551615", [2**64 - 2, 2**64 - 1]),
         ("gray", "on,off", [True, False]),
+        ("adapt", "none,coded", [None, "coded"]),
+        ("scheme", "three-step-nc,butterfly", ["three-step-nc", "butterfly"]),
     ],
 )
 def test_lists_and_ranges(name, text, values):

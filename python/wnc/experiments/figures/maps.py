@@ -20,7 +20,7 @@ _CODED_BROADCASTS = (7.5, 15)
 _CODED_MODES = [(nb, ns) for nb, ns in theory.MODES if nb + 2 * ns <= 4]
 _ADAPTIVE_SNRS = range(0, 31, 3)
 _ADAPTIVE_BROADCAST = 20
-_ADAPTIVE_ROUNDS = 500
+_ADAPTIVE_ROUNDS = 300
 # Under this throughput no mode is worth naming, and a region under this share has no room for it.
 _NOTHING, _SLIVER = 0.01, 0.004
 

@@ -12,7 +12,7 @@ _MODES = {"(2,0)": (2, 0), "(1,1)": (1, 1), "(0,2)": (0, 2)}
 _REFERENCE = "QPSK, multi-user"
 _COLOURS = ("tab:blue", "tab:green", "tab:red", "tab:gray")
 _HIGHEST_SNR = 20
-_ROUNDS = {"simulate": 4000, "loopback": 1000}
+_ROUNDS = {"simulate": 2500, "loopback": 700}
 # The reference makes no use of the side links, and delivers nothing.
 _REFERENCE_STEP, _REFERENCE_ROUNDS = 4, 200
 
