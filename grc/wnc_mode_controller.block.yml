@@ -21,6 +21,10 @@ parameters:
   label: Payload Symbols
   dtype: int
   default: '16'
+- id: margin_db
+  label: Margin (dB)
+  dtype: real
+  default: '0'
 - id: patience
   label: Patience (rounds)
   dtype: int
@@ -40,6 +44,7 @@ outputs:
 
 asserts:
 - ${ 2 <= symbols <= 256 }
+- ${ 0 <= margin_db <= 20 }
 - ${ 8 <= patience <= 10000 }
 
 templates:
@@ -49,6 +54,7 @@ templates:
         ${adapt},
         scheme=${scheme},
         symbols=${symbols},
+        margin_db=${margin_db},
         patience=${patience},
     )
   callbacks:
@@ -67,6 +73,8 @@ documentation: |-
       Adapt: Whether to choose among coded or uncoded modes. Off gives no orders.
       Scheme: As the sources have it.
       Payload Symbols: As the sources have them; 2 to 256.
+      Margin (dB): SNR to give up on every link, for fewer lost frames; 0 to 20. At 0, a
+          coded link loses a few frames in a thousand.
       Patience (rounds): How long an order holds, and how long a node may be silent before
           orders stop; 8 to 10000. The sources then go back to their own mode.
 

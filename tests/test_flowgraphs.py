@@ -69,8 +69,9 @@ def test_the_signature_check_catches_wrong_calls():
         {},
         {"mode": {"rate_b": "2/3", "rate_s": 0.5}, "virtual": {"snr_mac": 12, "cfo_hz": 500}},
         {"side_links": {"path": "emulated"}, "virtual": {"snr_hsi": -50}, "key": "our secret"},
+        {"mode": {"adapt": "uncoded"}, "virtual": {"snr_mac": 23, "snr_hsi": 16, "snr_bc": 25}},
     ],
-    ids=["uncoded", "coded", "emulated side links"],
+    ids=["uncoded", "coded", "emulated side links", "adaptive"],
 )
 def test_the_usrp_programs_carry_two_files(programs, tmp_path, settings):
     rng, data = np.random.default_rng(1), {}

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
+from . import theory
 from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
@@ -73,6 +74,7 @@ __all__ = [
     "source_pair",
     "source_station",
     "superposition_mapper",
+    "theory",
     "turbo_decoder",
     "turbo_encoder",
 ]

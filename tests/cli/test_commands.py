@@ -34,7 +34,14 @@ def test_the_summary_is_readable(command):
     assert "3.0000 of 3 bit/symbol" in wnc(command, "--rounds", 20).stdout
 
 
-@pytest.mark.parametrize("code", [(), ("--rate-b", "2/3", "--rate-s", 0.5, "--snr-mac", 11)])
+@pytest.mark.parametrize(
+    "code",
+    [
+        (),
+        ("--rate-b", "2/3", "--rate-s", 0.5, "--snr-mac", 11),
+        ("--adapt", "coded", "--snr-mac", 12),
+    ],
+)
 @pytest.mark.parametrize("second", ["small", "empty"])
 def test_two_files_of_different_sizes_arrive(files, second, code):
     sending = [*code, "--send-a", second, "--send-b", "big [bold] file"]
@@ -67,6 +74,11 @@ def test_a_file_with_gaps_exits_1_and_names_them(files, trouble):
         ("simulate --rate-b 0 --rate-s 0", "from 0.1 to 0.95"),
         ("simulate --rate-b 1/0", "--rate-b"),
         ("loopback --rate-b 2/3", "rate_s is needed"),
+        ("loopback --adapt fast", "uncoded, coded"),
+        ("loopback --adapt coded --rate-b 0.5 --rate-s 0.5", "give none"),
+        ("loopback --adapt coded --scheme multi-user", "can adapt"),
+        ("simulate --adapt coded --symbols 1", "2 payload symbols"),
+        ("simulate --scheme three-step-nc --nb 5 --ns 0", "at most 4"),
         ("loopback --nb 7", "--nb"),
         ("loopback --snr-mac nan", "--snr-mac"),
         ("simulate --rounds 0", "--rounds"),

@@ -64,6 +64,16 @@ def test_it_loses_frames_as_the_loopback_does(slow, side_links):
     assert fer == pytest.approx(expected, abs=4.5 * deviation)
 
 
+def test_it_adapts_as_the_loopback_does_until_the_file_is_sent(slow, tmp_path):
+    (tmp_path / "a").write_bytes(bytes(20_000))
+    link = ["--adapt", "uncoded", "--snr-mac", 23, "--snr-hsi", 16, "--snr-bc", 25, "--send-a", "a"]
+    ours = report_of("testbed", "--config", slow, *link, cwd=tmp_path)
+    theirs = report_of("loopback", *link, cwd=tmp_path)
+    for key in ("nb", "ns", "rounds", "throughput", "files"):
+        assert ours[key] == theirs[key]
+    assert ours["throughput"] == 3
+
+
 def test_a_file_with_gaps_exits_1(slow, tmp_path):
     (tmp_path / "a").write_bytes(b"x" * 9000)
     arguments = ["--config", slow, "--send-a", "a", "--recv-a", "out", "--rounds", 10]

@@ -23,7 +23,7 @@ def collision(labels):
 def labels():
     butterfly, rng = _native.Butterfly(FORMAT), np.random.default_rng(1)
     shape = (ROUNDS, FORMAT.frame_bytes)
-    return {role: butterfly.encode(role, 0, rng.integers(256, size=shape)) for role in "AB"}
+    return {role: butterfly.encode(role, 0, rng.integers(256, size=shape))[0] for role in "AB"}
 
 
 def test_the_check_survives_xor(labels):

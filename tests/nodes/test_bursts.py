@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import wnc
 
-from support.flow import noise, packets_at, run, source_bursts, spaced, with_noise
+from support.flow import loopback, noise, packets_at, run, source_bursts, spaced, with_noise
 
 PACKETS = [bytes([n]) * 200 for n in range(12)]
 
@@ -99,3 +99,17 @@ def test_the_relay_names_a_missing_source_and_one_out_of_step():
     assert not run(relay, with_noise(rng, spaced(heard, 100), 20)).any()
     counts = [relay.stats()[key] for key in ("missing_a", "missing_b", "mismatched_bursts")]
     assert counts == [1, 2, 2]
+
+
+def test_a_side_link_too_weak_for_half_its_headers_still_serves():
+    report = loopback(
+        nb=1, ns=0, rate_b=0.3, symbols=32, snr_hsi=-1.5, cfo_hz=2000, clock_ppm=50, rounds=400
+    )
+    assert report["nodes"]["destination_a"]["presumed_bursts"] > 80
+    assert report["fer_a"] < 0.03
+
+
+def test_the_flywheel_stops_when_the_sources_have():
+    bursts = np.pad(source_bursts("B", 5), ((0, 100), (0, 2320)))
+    _, stats = packets_at("A", with_noise(np.random.default_rng(4), bursts.ravel(), 20))
+    assert (stats["bursts"], stats["presumed_bursts"]) == (5, 64)

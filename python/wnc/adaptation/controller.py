@@ -27,12 +27,15 @@ class Order(NamedTuple):
 
 
 class Controller:
-    """It gives no order unless each node has reported within `patience` rounds."""
+    """It gives no order unless each node has reported within `patience` rounds.
 
-    def __init__(self, planner: Planner, patience: int) -> None:
+    Each link keeps `spare_db` in hand on top of its own margin.
+    """
+
+    def __init__(self, planner: Planner, patience: int, spare_db: float = 0.0) -> None:
         self.choice = planner.safe
         self.changes = 0
-        self._planner, self._patience = planner, patience
+        self._planner, self._patience, self._spare_db = planner, patience, spare_db
         self._snrs = {(observer, link): Average() for observer in OBSERVERS for link in range(2)}
         self._product = Average()
         self.margins = {key: Margin() for key in self._snrs if key != ("relay", 1)}
@@ -118,7 +121,9 @@ class Controller:
 
     def _outlook(self, leniency_db: float, side_leniency_db: float) -> Outlook:
         def less_margin(snr: Floats, observer: str, link: int) -> Floats:
-            return np.asarray(10 * np.log10(snr) - self.margins[observer, link].db + leniency_db)
+            return np.asarray(
+                10 * np.log10(snr) - self.margins[observer, link].db - self._spare_db + leniency_db
+            )
 
         a, b = (self._snr("relay", link) for link in range(2))
         aligned = self._is_aligned(a, b)
@@ -150,7 +155,7 @@ class Controller:
     def _hears_side(self, destination: str, leniency_db: float) -> bool:
         snr = self._snrs[destination, 1].value
         distrust = max(0.0, self.margins[destination, 1].db - INITIAL_DB)
-        floor = self._planner.calibration.side_floor_db + distrust - leniency_db
+        floor = self._planner.calibration.side_floor_db + self._spare_db + distrust - leniency_db
         return snr is not None and bool(10 * np.log10(np.mean(snr)) >= floor)
 
 

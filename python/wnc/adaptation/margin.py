@@ -10,26 +10,27 @@ _STEP_DB = 0.15
 _TARGET = 0.001
 #: A long run without errors lets a margin that is no longer needed go sooner.
 _PATIENCE_FRAMES = 250
+_SOON_FRAMES = 40
 
 
 class Margin:
     def __init__(self) -> None:
         self.db = INITIAL_DB
         self._clean_frames = 0
-        self._total_losses = 0
+        self._urgency = 0
 
     def learn(self, tried: int, failed: int, expected: float | None = None) -> None:
         """`expected` is the frame error rate foreseen, where errors are part of the plan."""
         if tried == 0:
             return
-        if expected is None:
-            self._clean_frames = 0 if failed else self._clean_frames + tried
-            haste = 1 + (self._clean_frames / _PATIENCE_FRAMES) ** 2
-            surprise = failed - tried * _TARGET * haste
+        soon = self._clean_frames < _SOON_FRAMES
+        self._clean_frames = 0 if failed else self._clean_frames + tried
+        if expected is not None:
+            change = (failed - tried * max(expected, _TARGET)) / 3
+        elif failed:
+            # Errors that keep coming say that the margin is short by more than a step.
+            self._urgency = min(2 * self._urgency, 4) if soon and self._urgency else 1
+            change = min(failed * self._urgency, 10)
         else:
-            surprise = (failed - tried * max(expected, _TARGET)) / 3
-        # Losing everything says only that the margin is short, not by how much.
-        all_lost = failed == tried > 1 and (expected or 0) < 0.5
-        self._total_losses = min(self._total_losses + 1, 3) if all_lost else 0
-        step = _STEP_DB * 2 ** max(0, self._total_losses - 1)
-        self.db = min(max(self.db + step * surprise, _FLOOR_DB), _LIMIT_DB)
+            change = -tried * _TARGET * (1 + (self._clean_frames / _PATIENCE_FRAMES) ** 2)
+        self.db = min(max(self.db + _STEP_DB * change, _FLOOR_DB), _LIMIT_DB)

@@ -6,6 +6,7 @@ import sys
 import click
 
 from .bench import bench
+from .calibrate import calibrate
 from .doctor import doctor
 from .grc import grc
 from .loopback import loopback
@@ -32,6 +33,7 @@ from .theory import theory
         doctor,
         grc,
         bench,
+        calibrate,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,

@@ -36,6 +36,8 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
 LINK = {
     "scheme": "The butterfly, or one of the paper's references.",
     "adapt": "Choose the mode and rates from measured SNRs, in place of --nb and --ns.",
+    "margin_db": "SNR that adaptation gives up for fewer lost frames. "
+    "[default: 0; with files 1.5 coded, 3 uncoded]",
     "nb": "Basic bits per symbol.",
     "ns": "Superposed bits per symbol; nb + 2*ns is 1 to 8.",
     "rate_b": "Code rate of the basic bits, 0.1 to 0.95, or such as 2/3. [default: uncoded]",

@@ -42,6 +42,7 @@ def prepare(
         check_directory(record)
     scenario = replace(base, **{name: value for name, value in options.items() if is_given(name)})
     transfers.open_inputs(stack, scenario.packet_bytes)
+    scenario = replace(scenario, margin_db=scenario.margin(sends_files=bool(transfers.traffic)))
     if transfers.traffic and not is_given("rounds"):
         longest = max(flow.cutter.frame_bytes() for flow in transfers.traffic.values())
         rounds = -(-longest // scenario.format().frame_room)

@@ -24,6 +24,7 @@ _BUFFERS = {"rmem_max": 50_000_000, "wmem_max": 1 << 20}
 _MAX_DRIFT_PPM = 0.05
 _MODULES = {
     "gnuradio.uhd": "radios need it; it comes with GNU Radio",
+    "scipy": "the theory and sweeps need it; install python3-scipy",
     "zmq": "virtual radios need it; install python3-zmq",
 }
 

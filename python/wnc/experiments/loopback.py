@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs traffic through a Network, and reports on it."""
 
-import threading
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -12,11 +11,11 @@ from ..nodes.messages import pdu_bytes, pdu_number
 from ..nodes.paths import derive_seed
 from ..nodes.traffic import RandomTraffic, Traffic
 from .network import ROLES, Network
+from .running import run_graph
 from .scenario import Report, Scenario
 
 _QUEUE_BYTES = 1 << 19
 _SINK_BACKLOG = 4096
-_POLL_SECONDS = 0.01
 _STALL_SECONDS = 60
 
 
@@ -39,34 +38,25 @@ class Loopback:
 
     def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
         """Runs to the end, calling `progress` with the data rounds sent so far."""
-        network = self.network
-        network.start()
-        waiter = threading.Thread(target=network.wait)
-        waiter.start()
-        try:
-            self._supply(waiter, progress)
-        finally:
-            network.stop()
-            waiter.join()
-        for sink in network.sinks:
+        self._last_change = -1, time.monotonic()
+        run_graph(self.network, partial(self._supply, progress))
+        for sink in self.network.sinks:
             sink.drain()
         self._raise_sink_errors()
         return self._report()
 
-    def _supply(self, waiter: threading.Thread, progress: Callable[[int], None]) -> None:
-        rounds, last_change = 0, time.monotonic()
-        while waiter.is_alive():
-            self._raise_sink_errors()
-            if all(sink.backlog() < _SINK_BACKLOG for sink in self.network.sinks):
-                for role in ROLES:
-                    self._top_up(role)
-            stats = self.network.sources["a"].stats()
-            progress(stats["data_rounds"])
-            if stats["rounds"] != rounds:
-                rounds, last_change = stats["rounds"], time.monotonic()
-            elif time.monotonic() - last_change > _STALL_SECONDS:
-                raise RuntimeError(f"the flowgraph stalled in round {rounds}")
-            waiter.join(_POLL_SECONDS)
+    def _supply(self, progress: Callable[[int], None]) -> None:
+        self._raise_sink_errors()
+        if all(sink.backlog() < _SINK_BACKLOG for sink in self.network.sinks):
+            for role in ROLES:
+                self._top_up(role)
+        stats = self.network.sources["a"].stats()
+        progress(stats["data_rounds"])
+        rounds, since = self._last_change
+        if stats["rounds"] != rounds:
+            self._last_change = stats["rounds"], time.monotonic()
+        elif time.monotonic() - since > _STALL_SECONDS:
+            raise RuntimeError(f"the flowgraph stalled in round {rounds}")
 
     def _top_up(self, role: str) -> None:
         source, traffic = self.network.sources[role], self._traffic[role]

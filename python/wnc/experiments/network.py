@@ -67,7 +67,10 @@ class Network(gr.top_block):
 
     def _adapt(self, scenario: Scenario) -> None:
         self.controller = mode_controller(
-            scenario.adapt, scheme=scenario.scheme, symbols=scenario.symbols
+            scenario.adapt,
+            scheme=scenario.scheme,
+            symbols=scenario.symbols,
+            margin_db=scenario.margin_db or 0,
         )
         for node in (self.relay, *self.destinations.values()):
             self.msg_connect(node, "report", self.air, "feedback_in")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes recordings again."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,9 @@ from ..nodes.messages import MessageSink, Snapshots, pdu_bytes
 from ..nodes.paths import ComplexArray
 from ..testbed.recording import SAMPLE_BYTES, Recording
 from ..testbed.settings import FLOWS
+from .running import run_graph
 from .scenario import Report
 
-_POLL_SECONDS = 0.05
 _FULL_SCALE = 32767
 
 
@@ -74,16 +73,12 @@ class Replay:
         snapshots = Snapshots(graph)
         snapshots.watch(name, node)
 
-        graph.start()
-        waiter = threading.Thread(target=graph.wait)
-        waiter.start()
-        try:
-            while waiter.is_alive() and not packets.error:
-                progress(done + reader.nitems_written(0))
-                waiter.join(_POLL_SECONDS)
-        finally:
-            graph.stop()
-            waiter.join()
+        def attend() -> None:
+            if packets.error:
+                raise packets.error
+            progress(done + reader.nitems_written(0))
+
+        run_graph(graph, attend)
         packets.drain()
         if packets.error:
             raise packets.error

@@ -47,7 +47,7 @@ def _adapted(scenario: Scenario) -> Scenario:
     """In the mode that the controller would start with, if it knew the channels."""
     assert scenario.adapt is not None
     h = {name: each[: _native.DATA_CARRIERS] for name, each in _channels(scenario).items()}
-    margin = INITIAL_DB if scenario.adapt == "coded" else 0
+    margin = INITIAL_DB + (scenario.margin_db or 0)
     snr = {
         name: 20 * np.log10(np.abs(each).astype(float) + 1e-9) - margin for name, each in h.items()
     }

@@ -33,7 +33,7 @@ class mode_controller(gr.basic_block):
 
     `adapt` is "coded", "uncoded", or None to give no orders. An order holds for `patience` rounds,
     and none is given once a node has been silent for that long. The sources then go back to their
-    own mode.
+    own mode. `margin_db` gives up that much SNR on every link, for fewer lost frames.
     """
 
     def __init__(
@@ -42,11 +42,15 @@ class mode_controller(gr.basic_block):
         *,
         scheme: str = "butterfly",
         symbols: int = 16,
+        margin_db: float = 0.0,
         patience: int = 24,
     ) -> None:
         super().__init__("mode_controller", None, None)
         if not 8 <= patience <= 10_000:
             raise ValueError(f"patience must be from 8 to 10000, not {patience}")
+        if not 0 <= margin_db <= 20:
+            raise ValueError(f"margin_db must be from 0 to 20, not {margin_db}")
+        self._margin_db = margin_db
         self._scheme, self._symbols, self._patience = scheme, symbols, patience
         self._lock = threading.Lock()
         self._counts = dict.fromkeys(
@@ -63,7 +67,9 @@ class mode_controller(gr.basic_block):
     def set_adapt(self, adapt: str | None) -> None:
         planner = adapt and Planner(adapt, self._scheme, self._symbols, stored_calibration())
         with self._lock:
-            self._controller = Controller(planner, self._patience) if planner else None
+            self._controller = (
+                Controller(planner, self._patience, self._margin_db) if planner else None
+            )
 
     def stats(self) -> Stats:
         with self._lock:

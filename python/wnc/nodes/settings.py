@@ -10,6 +10,7 @@ from ..adaptation.planner import Choice, safe_choice
 
 DEFAULT_BALANCE_DB = 20.0
 
+_FILE_MARGINS_DB = {"coded": 1.5, "uncoded": 3.0}
 _SOURCE_OPTIONS = (
     "scheme",
     "adapt",
@@ -29,6 +30,7 @@ class Mode:
 
     scheme: str = "butterfly"
     adapt: str | None = None
+    margin_db: float | None = None
     nb: int = 2
     ns: int = 1
     rate_b: float | None = None
@@ -69,6 +71,12 @@ class Mode:
 
     def source_options(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name in _SOURCE_OPTIONS}
+
+    def margin(self, sends_files: bool) -> float:
+        """The controller's, in dB. A file has no use for speed that costs it a frame."""
+        if self.margin_db is not None:
+            return self.margin_db
+        return _FILE_MARGINS_DB.get(self.adapt or "", 0.0) if sends_files else 0.0
 
     def balance(self) -> float:
         """The limit of amplitude balancing, in dB."""

@@ -74,6 +74,7 @@ SNR = Number(-50, 200)
 PARSERS: dict[str, Parser] = {
     "scheme": OneOf(SCHEMES),
     "adapt": OneOf(KINDS, optional=True),
+    "margin_db": Number(0, 20),
     "nb": whole(0, 6),
     "ns": whole(0, 3),
     "rate_b": rate,

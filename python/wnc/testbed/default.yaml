@@ -68,6 +68,7 @@ key:
 mode:
   scheme: butterfly
   adapt:                            # coded or uncoded chooses nb, ns and the rates by itself
+  margin_db:                        # that it gives up; blank is 0, or with files 1.5 coded, 3 uncoded
   nb: 2
   ns: 1
   rate_b:                           # such as 0.8 or 2/3; blank is uncoded

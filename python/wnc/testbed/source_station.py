@@ -5,6 +5,7 @@ import selectors
 import time
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pmt
@@ -64,8 +65,13 @@ class source_station(Station):
             patience = min(
                 10_000, max(24, round(_PATIENCE_SECONDS / self._testbed.round_seconds()))
             )
+            sends_files = any(isinstance(self._testbed.data.send(flow), Path) for flow in FLOWS)
             self._controller = mode_controller(
-                mode.adapt, scheme=mode.scheme, symbols=mode.symbols, patience=patience
+                mode.adapt,
+                scheme=mode.scheme,
+                symbols=mode.symbols,
+                margin_db=mode.margin(sends_files),
+                patience=patience,
             )
             self._link.handlers[Kind.REPORT] = self._hear_report
 
