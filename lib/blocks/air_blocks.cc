@@ -26,6 +26,12 @@ public:
     void set_cfo_hz(double cfo_hz) override { set(&core::Link::set_cfo_hz, cfo_hz); }
     void set_drift_deg(double drift_deg) override { set(&core::Link::set_drift_deg, drift_deg); }
 
+    void set_fading(double rician_db, double samples, bool random_phase, uint64_t seed) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_link.set_fading({ rician_db, random_phase, seed }, samples);
+    }
+
     void forecast(int /*room*/, gr_vector_int& needed) override
     {
         needed[0] = d_link.available() > 0 ? 0 : 1;

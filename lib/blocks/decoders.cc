@@ -30,9 +30,9 @@ private:
 class RelayBlock final : public relay_decoder, public BurstReader
 {
 public:
-    explicit RelayBlock(double balance_db)
+    RelayBlock(double balance_db, const core::SharedBook& book)
         : block("relay_decoder", streams(1, received_row_size), streams(1, payload_row_size)),
-          d_relay(balance_db)
+          d_relay(balance_db, book)
     {
         message_port_register_out(d_feedback_port);
         message_port_register_out(d_report_port);
@@ -98,10 +98,15 @@ private:
 class DestinationBlock final : public destination_decoder, public BurstReader
 {
 public:
-    DestinationBlock(core::Role role, int memory)
+    DestinationBlock(core::Role role, int memory, const core::SharedBook& book)
         : block("destination_decoder", streams(1, received_row_size), streams(0, 0)),
-          d_destination(role, memory)
+          d_destination(role, memory, book)
     {
+        message_port_register_in(d_sent_port);
+        set_msg_handler(d_sent_port, [this](const pmt::pmt_t& message) {
+            const std::scoped_lock lock(d_mutex);
+            take_sent(message);
+        });
         for (const pmt::pmt_t& port :
              { d_packet_port, d_report_port, d_broadcast_port, d_overheard_port })
             message_port_register_out(port);
@@ -113,6 +118,9 @@ public:
                      gr_vector_void_star& /*outputs*/) override
     {
         const std::scoped_lock lock(d_mutex);
+        // A frame that these samples answer may have come since the handlers last ran.
+        while (const pmt::pmt_t message = delete_head_nowait(d_sent_port))
+            take_sent(message);
         read_bursts(inputs[0], waiting[0]);
         tell_progress();
         return 0;
@@ -133,6 +141,13 @@ private:
             show(d_broadcast_port, d_destination.broadcast_constellation());
             show(d_overheard_port, d_destination.overheard_constellation());
         }
+    }
+
+    void take_sent(const pmt::pmt_t& message)
+    {
+        const auto pdu = read_pdu(message);
+        if (const auto round = pdu ? read_count(pdu->metadata, d_round_key) : std::nullopt; pdu && round)
+            d_destination.remember_sent(*round, core::Bytes(pdu->data, pdu->data + pdu->size));
     }
 
     /// A feedback_channel that awaits reports needs to know that none is coming, too.
@@ -158,6 +173,8 @@ private:
     const pmt::pmt_t d_report_port = pmt::mp("report");
     const pmt::pmt_t d_broadcast_port = pmt::mp("broadcast");
     const pmt::pmt_t d_overheard_port = pmt::mp("overheard");
+    const pmt::pmt_t d_sent_port = pmt::mp("sent");
+    const pmt::pmt_t d_round_key = pmt::mp("round");
     const pmt::pmt_t d_sequence_key = pmt::mp("sequence");
     core::Destination d_destination;
     int64_t d_told_time = 0;
@@ -166,14 +183,14 @@ private:
 
 } // namespace
 
-std::shared_ptr<relay_decoder> relay_decoder::make(double balance_db)
+std::shared_ptr<relay_decoder> relay_decoder::make(double balance_db, const core::SharedBook& book)
 {
-    return gnuradio::make_block_sptr<RelayBlock>(balance_db);
+    return gnuradio::make_block_sptr<RelayBlock>(balance_db, book);
 }
 
-std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory)
+std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory, const core::SharedBook& book)
 {
-    return gnuradio::make_block_sptr<DestinationBlock>(core::parse_role(role), memory);
+    return gnuradio::make_block_sptr<DestinationBlock>(core::parse_role(role), memory, book);
 }
 
 } // namespace gr::wnc

@@ -150,7 +150,7 @@ pmt::pmt_t to_pmt(const core::Header& header)
     if (format.mode.gray())
         put(dict, keys().gray, pmt::PMT_T);
     put(dict, keys().symbols, format.symbols);
-    put(dict, keys().ns, format.mode.ns());
+    put(dict, keys().ns, format.ns_field());
     put(dict, keys().nb, format.mode.nb());
     put(dict, keys().round, header.round);
     put(dict, keys().sender, keys().senders[static_cast<int>(header.sender)]);

@@ -22,12 +22,13 @@ public:
         : block("source_encoder", streams(0, 0), streams(1, payload_row_size)),
           d_source(std::move(source)),
           d_symbols(d_source.format().symbols),
-          d_scheme(d_source.format().scheme),
+          d_scheme(d_source.own_format().scheme),
           d_gray(gray),
           d_rounds(core::in_range("rounds", rounds, 0, 1e15)),
           d_wait_for_packets(!idle_fill),
           d_lockstep(lockstep)
     {
+        message_port_register_out(d_sent_port);
         message_port_register_in(d_packet_port);
         set_msg_handler(d_packet_port, [this](const pmt::pmt_t& message) { on_packet(message); });
         message_port_register_in(pmt::mp("feedback"));
@@ -49,6 +50,12 @@ public:
     }
 
     void finish() override { _post(d_packet_port, pmt::PMT_EOF); }
+
+    void allow_data(int64_t rounds) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_source.allow_data(core::in_range("rounds", rounds, 0, 1e18));
+    }
 
     void end_after(int64_t bytes) override
     {
@@ -99,6 +106,7 @@ private:
     struct HeldFeedback {
         int64_t round;
         core::Bytes bytes;
+        std::optional<int64_t> slot; ///< The number that this round is to have.
     };
 
     void on_packet(const pmt::pmt_t& message)
@@ -133,10 +141,11 @@ private:
             return;
         if (round)
             d_cleared_round = std::max(d_cleared_round, *round);
-        if (round && pdu.size == 0)
+        const auto slot = read_count(pdu.metadata, d_slot_key);
+        if (round && pdu.size == 0 && !slot)
             return;
         if (round && d_lockstep && d_held.size() < max_held_feedback)
-            d_held.push_back({ *round, core::Bytes(pdu.data, pdu.data + pdu.size) });
+            d_held.push_back({ *round, core::Bytes(pdu.data, pdu.data + pdu.size), slot });
         else
             d_source.take_feedback(pdu.data, pdu.size);
     }
@@ -145,7 +154,7 @@ private:
     bool take_order(const pmt::pmt_t& metadata)
     {
         try {
-            const auto order = read_order(metadata, d_source.format(), d_gray);
+            const auto order = read_order(metadata, d_source.own_format(), d_gray);
             if (order)
                 d_source.take_order(*order);
             return order.has_value();
@@ -158,22 +167,30 @@ private:
     bool round_may_start()
     {
         // Round 0 needs no leave: it is what starts the feedback channel's clock.
-        if (d_lockstep && d_source.round() > d_cleared_round)
+        if (d_lockstep && d_source.rounds_sent() > d_cleared_round)
             return false;
-        for (; !d_held.empty() && d_held.front().round <= d_source.round(); d_held.pop_front())
-            d_source.take_feedback(d_held.front().bytes.data(), d_held.front().bytes.size());
+        for (; !d_held.empty() && d_held.front().round <= d_source.rounds_sent(); d_held.pop_front()) {
+            const HeldFeedback& held = d_held.front();
+            if (held.slot)
+                d_source.skip_to(*held.slot);
+            if (!held.bytes.empty())
+                d_source.take_feedback(held.bytes.data(), held.bytes.size());
+        }
         return !d_wait_for_packets || d_source.probing() || d_source.can_fill_frame();
     }
 
     void queue_round()
     {
         d_probes_in_a_row = d_source.probing() ? d_probes_in_a_row + 1 : 0;
-        d_outbox.append(d_source.next_frame());
+        const core::Frame frame = d_source.next_frame();
+        if (frame.header.format.two_way())
+            message_port_pub(d_sent_port, make_pdu(d_round_key, frame.header.round, d_source.sent()));
+        d_outbox.append(frame);
         const bool limited = d_rounds > 0 || d_room < INT64_MAX;
         d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) ||
                   d_source.room_sent() >= d_room || (limited && d_probes_in_a_row >= patience);
         // A last silent round lets the final broadcast through before the streams end.
-        d_outbox.pad_to((d_source.round() + (d_ended ? 1 : 0)) * core::round_symbols(d_symbols));
+        d_outbox.pad_to((d_source.rounds_sent() + (d_ended ? 1 : 0)) * core::round_symbols(d_symbols));
         report_at(d_outbox.end() * core::symbol_size);
     }
 
@@ -186,6 +203,8 @@ private:
 
     const pmt::pmt_t d_packet_port = pmt::mp("in");
     const pmt::pmt_t d_round_key = pmt::mp("round");
+    const pmt::pmt_t d_slot_key = pmt::mp("slot");
+    const pmt::pmt_t d_sent_port = pmt::mp("sent");
     const pmt::pmt_t d_wake_up = pmt::make_u8vector(0, 0);
     core::Source d_source;
     const int d_symbols;
@@ -211,14 +230,15 @@ std::shared_ptr<source_encoder> source_encoder::make(const std::string& role, in
                                                      std::optional<double> rate_s, bool gray,
                                                      int symbols, bool prerotation, int64_t rounds,
                                                      bool idle_fill, bool lockstep,
-                                                     const std::string& scheme, bool await_order)
+                                                     const std::string& scheme, bool await_order, const core::SharedBook& book)
 {
+    const core::Scheme kind = core::parse_scheme(scheme);
+    const bool two_way = kind >= core::Scheme::two_way;
+    core::require(!two_way || book != nullptr, "a two-way scheme needs a book of maps");
+    const core::Format format = two_way ? book->format(kind, symbols, rate_b)
+                                        : core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s, kind);
     return gnuradio::make_block_sptr<SourceBlock>(
-        core::Source(core::parse_role(role),
-                     core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s,
-                                           core::parse_scheme(scheme)),
-                     prerotation, await_order),
-        gray, rounds, idle_fill, lockstep);
+        core::Source(core::parse_role(role), format, prerotation, await_order, book), gray, rounds, idle_fill, lockstep);
 }
 
 } // namespace gr::wnc

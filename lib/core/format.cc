@@ -5,6 +5,8 @@
 #include <gnuradio/wnc/core/ofdm/layout.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
 
+#include <utility>
+
 namespace gr::wnc::core {
 namespace {
 
@@ -51,6 +53,17 @@ int checked_rate(const char* name, const Format& format, Part part, std::optiona
     return 0;
 }
 
+bool words_fit(const Format& format)
+{
+    const auto fits = [&](Part part, int rate) {
+        const size_t bits = format.coded_bits(part) / format.rails(part);
+        return bits == 0 ? rate == 0 : rate_fits(bits, rate);
+    };
+    if (format.railed() && (format.rate_b == 0 || format.mode.nb() % 2 != 0))
+        return false;
+    return !format.coded() || (fits(Part::basic, format.rate_b) && fits(Part::superposed, format.rate_s));
+}
+
 constexpr int max_turn_bits = 4;
 constexpr int qpsk_bits = 2;
 
@@ -80,15 +93,17 @@ void set_single_rate(Format& format, Mode asked, double rate_b, double rate_s)
 
 Scheme parse_scheme(const std::string& name)
 {
-    const auto* found = std::find(scheme_names.begin(), scheme_names.end(), name);
-    require(found != scheme_names.end(), "scheme must be butterfly, three-step-nc, ",
-            "three-step-routing or multi-user, not '", name, "'");
+    const auto* last = scheme_names.end() - 1;
+    const auto* found = std::find(scheme_names.begin(), last, name);
+    require(found != last, "scheme must be butterfly, three-step-nc, three-step-routing, ",
+            "multi-user, two-way, three-slot or four-slot, not '", name, "'");
     return static_cast<Scheme>(found - scheme_names.begin());
 }
 
 Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
                        std::optional<double> rate_s, Scheme scheme)
 {
+    require(scheme < Scheme::two_way, "a two-way scheme takes its format from a book of maps");
     const bool single = scheme != Scheme::butterfly;
     Format format{ single ? single_word_mode(scheme, mode.source_bits()) : mode,
                    checked_symbols(symbols), 0, 0, scheme };
@@ -111,34 +126,39 @@ std::optional<Format> Format::from_fields(int scheme, int nb, int ns, bool gray,
         symbols > max_payload_symbols)
         return std::nullopt;
     const auto kind = static_cast<Scheme>(scheme);
-    const bool single = kind != Scheme::butterfly;
+    const int signal_rows = kind == Scheme::two_way ? std::exchange(ns, 0) : 0;
+    const bool single = kind > Scheme::butterfly && kind < Scheme::two_way;
     if (single ? std::min(nb, ns) < 0 || nb + ns < 1 || nb + ns > max_turn_bits
                : !Mode::supported(nb, ns))
         return std::nullopt;
-    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray), symbols,
-                         rate_b, rate_s, kind };
-    const auto fits = [&](Part part, int rate) {
-        return format.coded_bits(part) == 0 ? rate == 0 : rate_fits(format.coded_bits(part), rate);
-    };
-    const bool valid =
-        format.mode.nb() == nb && format.mode.ns() == ns &&
-        (!format.coded() || (fits(Part::basic, rate_b) && fits(Part::superposed, rate_s)));
+    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray), symbols, rate_b, rate_s, kind, signal_rows };
+    const bool valid = format.mode.nb() == nb && format.mode.ns() == ns && signal_rows >= 0 &&
+                       signal_rows < symbols && (!format.two_way() || ns == 0) && words_fit(format);
     return valid ? std::optional(format) : std::nullopt;
 }
 
-size_t Format::labels() const { return static_cast<size_t>(symbols) * data_carriers; }
+Format Format::without_prerotation() const
+{
+    Format linear = *this;
+    linear.scheme = Scheme::butterfly_linear;
+    return scheme == Scheme::butterfly && words_fit(linear) ? linear : *this;
+}
+
+size_t Format::cells() const { return static_cast<size_t>(symbols) * data_carriers; }
+
+size_t Format::labels() const { return static_cast<size_t>(symbols - signal_rows) * data_carriers; }
 
 size_t Format::word_bytes(Part part) const
 {
-    return bytes_at(coded_bits(part), !coded() ? steps : part == Part::basic ? rate_b : rate_s);
+    const int rate = !coded() ? steps : part == Part::basic ? rate_b : rate_s;
+    return rails(part) * bytes_at(coded_bits(part) / rails(part), rate);
 }
 
-size_t Format::frame_bytes() const
+size_t Format::data_bytes(Part part) const
 {
-    const auto data = [this](Part part) {
-        return std::max(word_bytes(part), check_bytes) - check_bytes;
-    };
-    return data(Part::basic) + data(Part::superposed);
+    return std::max(word_bytes(part), rails(part) * check_bytes) - rails(part) * check_bytes;
 }
+
+size_t Format::frame_bytes() const { return data_bytes(Part::basic) + data_bytes(Part::superposed); }
 
 } // namespace gr::wnc::core

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
-from . import theory
+from . import maps, theory
 from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
@@ -29,10 +29,11 @@ from ._native import (
     turbo_decoder,
     turbo_encoder,
 )
-from .nodes.air import butterfly_air
+from .nodes.air import butterfly_air, two_way_air
 from .nodes.butterfly import destination, relay, source, source_pair
 from .nodes.controller import mode_controller
 from .nodes.meter import link_meter
+from .nodes.two_way import map_book, terminal
 from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
 from .testbed.relay_station import relay_station
@@ -57,6 +58,8 @@ __all__ = [
     "interference_canceller",
     "link_meter",
     "load_testbed",
+    "map_book",
+    "maps",
     "mode_controller",
     "ofdm_framer",
     "ofdm_receiver",
@@ -74,7 +77,9 @@ __all__ = [
     "source_pair",
     "source_station",
     "superposition_mapper",
+    "terminal",
     "theory",
     "turbo_decoder",
     "turbo_encoder",
+    "two_way_air",
 ]

@@ -11,7 +11,7 @@ UNIT = np.ones(96)
 
 
 def passed_at_relay(y, first_round=0):
-    _, passed = _native.Butterfly(FORMAT).relay(first_round, _native.Slot(y, 0.01, UNIT, UNIT))
+    _, passed = _native.Codec(FORMAT).relay(first_round, _native.Slot(y, 0.01, UNIT, UNIT))
     return set(passed.tolist())
 
 
@@ -21,7 +21,7 @@ def collision(labels):
 
 @pytest.fixture
 def labels():
-    butterfly, rng = _native.Butterfly(FORMAT), np.random.default_rng(1)
+    butterfly, rng = _native.Codec(FORMAT), np.random.default_rng(1)
     shape = (ROUNDS, FORMAT.frame_bytes)
     return {role: butterfly.encode(role, 0, rng.integers(256, size=shape))[0] for role in "AB"}
 

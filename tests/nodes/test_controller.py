@@ -11,7 +11,7 @@ from gnuradio import blocks, gr, wnc
 from gnuradio.wnc import theory
 from gnuradio.wnc.adaptation.calibration import stored_calibration
 from gnuradio.wnc.adaptation.controller import Controller
-from gnuradio.wnc.adaptation.planner import Links, Planner
+from gnuradio.wnc.adaptation.planner import SCHEMES, Links, Planner
 from gnuradio.wnc.adaptation.reports import parse_report
 from gnuradio.wnc.experiments.calibrate import code, demappers, modem
 from gnuradio.wnc.nodes.settings import Mode
@@ -70,7 +70,7 @@ def test_orders_stop_while_a_node_is_silent(controller):
 snr = st.floats(-15, 60)
 
 
-@given(snr, snr, snr, st.sampled_from([2, 3, 16, 256]), st.sampled_from(wnc._native.SCHEMES[:3]))
+@given(snr, snr, snr, st.sampled_from([2, 3, 16, 256]), st.sampled_from(SCHEMES))
 def test_every_choice_can_run_and_lies_inside_its_bound(mac, hsi, bc, symbols, scheme):
     planner = Planner("coded", scheme, symbols, stored_calibration().without_modem())
     flat = [np.full(48, value) for value in (mac, bc, hsi)]

@@ -19,6 +19,8 @@ public:
     virtual void set_phase_deg(double phase_deg) = 0;
     virtual void set_cfo_hz(double cfo_hz) = 0;
     virtual void set_drift_deg(double drift_deg) = 0;
+    /// Rician block fading. Links with one seed fade alike, as the two ways of one path do.
+    virtual void set_fading(double rician_db, double samples, bool random_phase, uint64_t seed) = 0;
 };
 
 /// Sums the links that reach one antenna. See core::FrontEnd.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/wnc/core/relaying/map_book.h>
 #include <gnuradio/wnc/reporting_block.h>
 
 #include <optional>
@@ -19,17 +20,21 @@ public:
      * \param idle_fill If false, a round waits until packets fill it or `finish` is called.
      * \param lockstep If true, a round waits for its message from a feedback_channel.
      * \param await_order If true, data waits up to 500 rounds for a mode controller to settle.
+     * \param book For a two-way scheme, in place of the mode. Each frame then goes to `sent` too.
      */
     static std::shared_ptr<source_encoder>
     make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
          std::optional<double> rate_s, bool gray, int symbols, bool prerotation, int64_t rounds,
-         bool idle_fill, bool lockstep, const std::string& scheme, bool await_order);
+         bool idle_fill, bool lockstep, const std::string& scheme, bool await_order, const core::SharedBook& book);
 
     /// Queues a packet, like a PDU on `in`. False if it is too long or the queue is full.
     virtual bool send(const std::string& packet) = 0;
 
     /// No more packets will come, so no round need wait for them.
     virtual void finish() = 0;
+
+    /// Sends only this many more data rounds, and then probes.
+    virtual void allow_data(int64_t rounds) = 0;
 
     /// Ends once its frames have had room for this many bytes, in whichever modes.
     virtual void end_after(int64_t bytes) = 0;
@@ -45,15 +50,16 @@ public:
 class relay_decoder : virtual public reporting_block
 {
 public:
-    static std::shared_ptr<relay_decoder> make(double balance_db);
+    static std::shared_ptr<relay_decoder> make(double balance_db, const core::SharedBook& book);
     virtual void set_balance_db(double balance_db) = 0;
 };
 
-/// Bursts from an ofdm_receiver to the PDUs of source `role`.
+/// Bursts from an ofdm_receiver to the PDUs of source `role`. At a two-way terminal, its `sent`
+/// port takes the frames that the terminal sent itself.
 class destination_decoder : virtual public reporting_block
 {
 public:
-    static std::shared_ptr<destination_decoder> make(const std::string& role, int memory);
+    static std::shared_ptr<destination_decoder> make(const std::string& role, int memory, const core::SharedBook& book);
 };
 
 } // namespace gr::wnc

@@ -81,6 +81,13 @@ void Link::set_drift_deg(double drift_deg)
         in_range("drift_deg", drift_deg, 0, 1e6) * pi / 180 * std::sqrt(stretch / d_samp_rate);
 }
 
+void Link::set_fading(const Fading& fading, double samples)
+{
+    d_fade_samples = in_range("the samples of a fade", samples, stretch, 1e15);
+    d_fading = fading;
+    d_fade_block = -1;
+}
+
 /// The input time, less `output`, of the outputs that share a filter with `output`.
 double Link::input_time(int64_t output) const
 {
@@ -130,7 +137,13 @@ void Link::start_stretch()
         d_walk.add(&step, 1, std::sqrt(2.0F));
         d_turned += d_drift * step.real();
     }
-    d_stretch_gain = d_gain * phasor(d_phase + d_turned);
+    constexpr int64_t early = stretch + stretch / 2;
+    const auto block = static_cast<int64_t>(static_cast<double>(d_time + early) / d_fade_samples);
+    if (d_fading && block != d_fade_block) {
+        d_fade_block = block;
+        d_fade = d_fading->gain(block);
+    }
+    d_stretch_gain = d_fade * d_gain * phasor(d_phase + d_turned);
     d_turned += d_frequency * stretch;
     if (std::abs(d_turned) > 2 * pi)
         d_turned = std::remainder(d_turned, 2 * pi);

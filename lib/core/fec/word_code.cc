@@ -7,10 +7,10 @@ namespace {
 constexpr BitField one_bit{ 0, 1 };
 } // namespace
 
-WordCode::WordCode(size_t word_bytes, size_t coded_bits)
+WordCode::WordCode(size_t word_bytes, size_t coded_bits, size_t rails) : d_rails(rails)
 {
     if (8 * word_bytes < coded_bits)
-        d_turbo.emplace(8 * word_bytes, coded_bits);
+        d_turbo.emplace(8 * word_bytes / rails, coded_bits / rails);
 }
 
 float WordCode::rate() const
@@ -26,17 +26,32 @@ void WordCode::spread(const Bytes& word, BitField field, Bytes& labels) const
         spread_word(word, field, labels);
         return;
     }
-    Bytes bits(d_turbo->info_bits());
+    Bytes bits(d_rails * d_turbo->info_bits());
     spread_word(word, one_bit, bits);
-    d_turbo->encode(bits.data(), field, labels.data());
+    if (d_rails == 1) {
+        d_turbo->encode(bits.data(), field, labels.data());
+        return;
+    }
+    const size_t width = field.width / d_rails;
+    for (size_t rail = 0; rail < d_rails; ++rail) {
+        Bytes coded(d_turbo->coded_bits());
+        d_turbo->encode(&bits[rail * d_turbo->info_bits()], one_bit, coded.data());
+        for (size_t n = 0; n < coded.size(); ++n)
+            labels[n / width] |= coded[n] << (field.shift + field.width - 1 - rail - n % width * d_rails);
+    }
 }
 
 Bytes WordCode::decode(const float* llrs) const
 {
     // Nearly every word stops early, so a generous limit costs little.
     constexpr TurboOptions options{ 12, true };
-    Bytes bits(d_turbo->info_bits());
-    d_turbo->decode(llrs, options, bits.data());
+    Bytes bits(d_rails * d_turbo->info_bits());
+    std::vector<float> own(d_rails == 1 ? 0 : d_turbo->coded_bits());
+    for (size_t rail = 0; rail < d_rails; ++rail) {
+        for (size_t n = 0; n < own.size(); ++n)
+            own[n] = llrs[n * d_rails + rail];
+        d_turbo->decode(d_rails == 1 ? llrs : own.data(), options, &bits[rail * d_turbo->info_bits()]);
+    }
     return gather_word(bits, one_bit);
 }
 

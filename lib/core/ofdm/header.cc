@@ -44,7 +44,7 @@ HeaderBits pack_header(const Header& header)
     write(cursor, header.round, 16);
     write(cursor, static_cast<unsigned>(header.format.scheme), 4);
     write(cursor, header.format.mode.nb(), 3);
-    write(cursor, header.format.mode.ns(), 3);
+    write(cursor, header.format.ns_field(), 3);
     write(cursor, header.format.mode.gray() ? 1 : 0, 1);
     write(cursor, header.format.symbols - 1, 8);
     write(cursor, header.format.rate_b, 10);

@@ -5,7 +5,7 @@
 
 namespace gr::wnc::core {
 
-RelayWord decode_relay_labels(Mode mode, uint16_t round, const SymbolDemapper& demapper,
+RelayWord decode_relay_labels(Mode mode, Keying key, const SymbolDemapper& demapper,
                               Reception& reception, const WordCode& basic,
                               const WordCode& superposed, uint8_t wanted)
 {
@@ -13,10 +13,11 @@ RelayWord decode_relay_labels(Mode mode, uint16_t round, const SymbolDemapper& d
     parts.reserve(streams::count);
     for (int n = 0; n < streams::count; ++n)
         parts.push_back({ streams::field(mode, n), n == streams::xor_word ? &basic : &superposed,
-                          [n, round](const Bytes& word) { return stream_passes(n, round, word); },
+                          [n, key](const Bytes& word) { return stream_passes(n, key, word); },
                           (wanted & streams::bit(n)) != 0 });
     decode_streams(demapper, reception, parts, Bytes(reception.observation().count));
     RelayWord result;
+    result.map = key.map;
     for (int n = 0; n < streams::count; ++n) {
         result.words[n] = std::move(parts[n].word);
         result.passed |= parts[n].passed ? streams::bit(n) : 0;
@@ -78,27 +79,28 @@ Samples Broadcast::encode(const RelayWord& word) const
     return symbols;
 }
 
-RelayWord Broadcast::split(uint16_t round, const Bytes& joint) const
+RelayWord Broadcast::split(Keying key, const Bytes& joint) const
 {
     RelayWord result;
+    result.map = key.map;
     const uint8_t* next = joint.data();
     for (int n = 0; n < streams::count && !joint.empty(); ++n) {
         result.words[n].assign(next, next + joined_bytes(n));
         next += joined_bytes(n);
-        if (streams::field(d_format.mode, n).width == 0 || stream_passes(n, round, result.words[n]))
+        if (streams::field(d_format.mode, n).width == 0 || stream_passes(n, key, result.words[n]))
             result.passed |= streams::bit(n);
     }
     return result;
 }
 
-RelayWord Broadcast::decode(uint16_t round, Reception& reception, uint8_t wanted) const
+RelayWord Broadcast::decode(Keying key, Reception& reception, uint8_t wanted) const
 {
     if (!d_format.coded())
-        return decode_relay_labels(d_format.mode, round, d_demapper, reception, d_code, d_code,
+        return decode_relay_labels(d_format.mode, key, d_demapper, reception, d_code, d_code,
                                    wanted);
     RelayWord result;
     std::vector<Stream> joint{ { { 0, qam_bits() }, &d_code, [&](const Bytes& word) {
-                                    result = split(round, word);
+                                    result = split(key, word);
                                     return (result.passed & wanted) == wanted;
                                 } } };
     decode_streams(d_demapper, reception, joint, Bytes(d_format.labels()));

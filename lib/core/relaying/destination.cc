@@ -5,8 +5,8 @@
 
 namespace gr::wnc::core {
 
-Destination::Destination(Role flow, int memory)
-    : d_flow(flow), d_memory(in_range("memory", memory, 1, 4096))
+Destination::Destination(Role flow, int memory, SharedBook book)
+    : d_flow(flow), d_memory(in_range("memory", memory, 1, 4096)), d_codec(std::move(book))
 {
 }
 
@@ -14,7 +14,13 @@ Destination::Reply Destination::receive(Burst burst)
 {
     const Header header = burst.arrival.header();
     if (header.sender != Sender::relay) {
-        remember(std::move(burst));
+        if (!header.format.two_way())
+            remember(std::move(burst));
+        return {};
+    }
+    Codec* codec = d_codec.get(header.format);
+    if (codec == nullptr) {
+        ++d_foreign_bursts;
         return {};
     }
     burst.rows.resize(preamble_rows + header.format.symbols);
@@ -23,9 +29,8 @@ Destination::Reply Destination::receive(Burst burst)
     const bool overheard = recall(header);
     count_round(header);
     // Probes are decoded too, so that a mode controller can try its mode before any data.
-    const Delivery delivery = d_butterfly.get(header.format)
-                                  .deliver(d_flow, header.round, header.passed, d_broadcast,
-                                           overheard ? &d_side : nullptr);
+    const Delivery delivery = codec->deliver(d_flow, header, d_broadcast,
+                                             { overheard ? &d_side : nullptr, recall_sent(header) });
     Reply reply{ {}, report(header, overheard, delivery.fate) };
     if (header.is_probe(d_flow))
         return reply;
@@ -63,6 +68,21 @@ void Destination::count_round(const Header& broadcast)
     d_last_data_round = broadcast.round;
     d_rounds += rounds;
     d_symbols += rounds * static_cast<int64_t>(broadcast.format.labels());
+}
+
+void Destination::remember_sent(uint16_t round, Bytes frame)
+{
+    if (d_sent.size() == d_memory)
+        d_sent.pop_front();
+    d_sent.emplace_back(round, std::move(frame));
+}
+
+const Bytes* Destination::recall_sent(const Header& broadcast) const
+{
+    const auto match = std::find_if(d_sent.rbegin(), d_sent.rend(), [&](const auto& sent) {
+        return sent.first == broadcast.round && sent.second.size() == broadcast.format.frame_bytes();
+    });
+    return match == d_sent.rend() ? nullptr : &match->second;
 }
 
 void Destination::remember(Burst burst)
@@ -108,6 +128,7 @@ Stats Destination::stats() const
     const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
     return { { "rounds", d_rounds },
              { "broadcasts", d_broadcasts },
+{ "foreign_bursts", d_foreign_bursts },
              { "symbols", d_symbols },
              { "bits", d_bits },
              { "frames", count(Fate::delivered) },

@@ -9,6 +9,11 @@ Relay::Reply Relay::receive(const Burst& burst)
     Header header = burst.arrival.header();
     if (header.sender == Sender::relay || burst.arrival.presumed)
         return {};
+    Codec* codec = d_codec.get(header.format);
+    if (codec == nullptr) {
+        ++d_foreign_bursts;
+        return {};
+    }
     d_estimator.estimate(burst);
 
     // One unreadable header does no harm if its source is there: both say the same.
@@ -30,19 +35,19 @@ Relay::Reply Relay::receive(const Burst& burst)
     }
     record(burst.arrival);
 
-    Butterfly& butterfly = d_butterfly.get(header.format);
-    const RelayWord word = butterfly.decode_collision(header.round, d_estimator);
+    Forward forward = codec->forward(header.round, d_estimator);
+    const auto failed = [&](int stream) { return (forward.passed & streams::bit(stream)) == 0 ? 1 : 0; };
     if (!header.is_probe(Role::a) || !header.is_probe(Role::b)) {
         ++d_rounds;
-        d_failed_xor += word.has(streams::xor_word) ? 0 : 1;
+        d_failed_xor += failed(streams::xor_word);
         for (const Role role : { Role::a, Role::b })
-            d_failed_superposed[index(role)] += word.has(streams::superposed(role)) ? 0 : 1;
+            d_failed_superposed[index(role)] += failed(streams::superposed(role));
     }
-    reply.report = report(header.round, word);
+    reply.report = report(header.round, forward.passed);
     header.sender = Sender::relay;
-    header.correction = 0;
-    header.passed = word.passed;
-    reply.broadcast = Frame{ header, {}, butterfly.broadcast_symbols(word) };
+    header.correction = forward.map;
+    header.passed = forward.passed;
+    reply.broadcast = Frame{ header, {}, std::move(forward.symbols) };
     return reply;
 }
 
@@ -57,13 +62,13 @@ void Relay::record(const Arrival& arrival)
         d_arriving[k] += (h_b[k] * std::conj(h_a[k]) - d_arriving[k]) / 8.0F;
 }
 
-std::optional<Bytes> Relay::report(uint16_t round, const RelayWord& word)
+std::optional<Bytes> Relay::report(uint16_t round, uint8_t passed)
 {
     const Observation seen = d_estimator.observation();
     d_report.add_channel(0, seen.h_a, seen.noise);
     d_report.add_channel(1, seen.h_b, seen.noise);
     d_report.add_phases(seen.h_a, seen.h_b);
-    d_report.add_outcome(0, word.passed == streams::all);
+    d_report.add_outcome(0, passed == streams::all);
     return d_report.end_round(round);
 }
 
@@ -83,7 +88,8 @@ Stats Relay::stats() const
              { "failed_superposed_b", d_failed_superposed[1] },
              { "missing_a", d_lone_bursts[1] },
              { "missing_b", d_lone_bursts[0] },
-             { "mismatched_bursts", d_mismatched_bursts } };
+             { "foreign_bursts", d_foreign_bursts },
+{ "mismatched_bursts", d_mismatched_bursts } };
 }
 
 } // namespace gr::wnc::core

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/codec.h>
 
 namespace gr::wnc::core {
 
-/// The sources send at once.
-std::unique_ptr<Butterfly> make_superposed(const Format& format);
+/// The butterfly network, with sources that send at once, and that take turns.
+std::unique_ptr<Codec> make_superposed(const Format& format);
+std::unique_ptr<Codec> make_three_step(const Format& format);
 
-/// The sources take turns.
-std::unique_ptr<Butterfly> make_three_step(const Format& format);
+/// The two-way relay likewise.
+std::unique_ptr<Codec> make_denoising(const Format& format, const SharedBook& book);
+std::unique_ptr<Codec> make_slotted(const Format& format, const SharedBook& book);
 
 } // namespace gr::wnc::core

@@ -3,12 +3,13 @@
 
 namespace gr::wnc::core {
 
-Source::Source(Role role, const Format& format, bool prerotation, bool await_order)
+Source::Source(Role role, const Format& format, bool prerotation, bool await_order, SharedBook book)
     : d_role(role),
       d_schedule(format),
       d_sent_format(format),
       d_prerotation(prerotation && !format.takes_turns()),
-      d_await_order(await_order)
+      d_await_order(await_order),
+      d_codec(std::move(book))
 {
 }
 
@@ -30,7 +31,16 @@ bool Source::awaits_order() const
     return d_await_order && d_round < longest_wait && (order == nullptr || !order->settled);
 }
 
-bool Source::probing() const { return (d_prerotation && !d_feedback.locked) || awaits_order(); }
+bool Source::probing() const
+{
+    return (d_prerotation && !d_feedback.locked) || awaits_order() || d_allowed == 0;
+}
+
+Format Source::format() const
+{
+    const Format& planned = d_schedule.at(d_round);
+    return d_prerotation ? planned : planned.without_prerotation();
+}
 
 void Source::set_prerotation(bool on)
 {
@@ -71,36 +81,39 @@ bool Source::can_fill_frame() const { return d_packets.queued() >= frame_room(fo
 
 Frame Source::next_frame()
 {
-    const Butterfly& butterfly = d_butterfly.get(format());
-    const size_t size = format().frame_bytes();
+    const Codec& codec = *d_codec.get(format());
+    const size_t size = codec.format().frame_bytes();
     const auto round = static_cast<uint16_t>(d_round);
-    Header header{ sender_of(d_role), round, format(), d_feedback.correction };
-    if (probing())
+    Header header{ sender_of(d_role), round, codec.format(), d_feedback.correction };
+    const bool probe = probing();
+    if (probe)
         header.probes = 1U << index(d_role);
     else
         count_data_round();
     d_await_order = awaits_order();
-    d_sent_format = format();
+    d_sent_format = codec.format();
     d_sent_by_order = d_schedule.order(d_round) != nullptr;
-    const Bytes data = probing() ? Bytes(size) : d_packets.pop(size);
+    d_sent = probe ? Bytes(size) : d_packets.pop(size);
     ++d_round;
+    ++d_rounds_sent;
     return { header, d_feedback.precoding(d_role, round),
-             butterfly.source_symbols(d_role, butterfly.encode(d_role, round, data.data())) };
+             codec.source_symbols(d_role, codec.encode(d_role, round, d_sent.data())) };
 }
 
 void Source::count_data_round()
 {
     if (d_data_rounds++ == 0)
-        d_first_data_round = d_round;
+        d_first_data_round = d_rounds_sent;
     else if (format() != d_sent_format)
         ++d_mode_changes;
+    --d_allowed;
     d_room_sent += static_cast<int64_t>(frame_room(format()));
     d_bits += static_cast<int64_t>(format().information_bits());
 }
 
 Stats Source::stats() const
 {
-    return { { "rounds", d_round },
+    return { { "rounds", d_rounds_sent },
              { "nb", int64_t{ d_sent_format.mode.nb() } },
              { "ns", int64_t{ d_sent_format.mode.ns() } },
              { "rate_b", double(d_sent_format.rate_b) / Format::rate_steps },

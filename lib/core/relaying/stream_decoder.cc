@@ -163,6 +163,14 @@ private:
 
 } // namespace
 
+float sample_information(const SymbolDemapper& demapper, Observation seen, BitField field)
+{
+    seen.count = std::min<size_t>(seen.count, 192);
+    std::vector<float> llrs(seen.count * demapper.bits());
+    demapper.llrs(seen, LlrMethod::exact, llrs.data(), {});
+    return information(llrs, demapper.bits(), field);
+}
+
 void decode_streams(const SymbolDemapper& demapper, Reception& reception,
                     std::vector<Stream>& streams, Bytes labels, uint8_t known)
 {

@@ -111,6 +111,10 @@ class Outlook:
         self._phased = links.phase is not None and not self._turns
         mac, side = ("turn", "turn") if self._turns else ("mac", "side")
         self._mac = self._weights(mac, links.mac, links.phase if self._phased else None)
+        # Without prerotation, the relay may swap B's axes, which undoes a quarter turn.
+        self._turned = self._mac
+        if links.phase is not None and self._phased and planner.coded:
+            self._turned = self._weights(mac, links.mac, links.phase + 90)
         self._broadcasts = [self._weights("broadcast", snr) for snr in links.broadcasts]
         self._sides = [self._weights(side, snr) for snr in links.sides or ()]
 
@@ -151,7 +155,9 @@ class Outlook:
     def _at_relay(self, nb: int, ns: int, name: str) -> float:
         if self._turns:
             return self._planner.mean(f"qam {2 * nb}", name, self._mac)
-        return self._planner.mean(f"collision {nb},{ns}", name, self._mac, self._phased)
+        maps = (self._mac, self._turned) if (nb, ns) == (2, 0) else (self._mac,)
+        link = f"collision {nb},{ns}"
+        return max(self._planner.mean(link, name, weights, self._phased) for weights in maps)
 
     def _on_sides(self, nb: int, ns: int, name: str) -> list[float]:
         link = f"qam {2 * nb}" if self._turns else f"side {nb},{ns}"

@@ -73,6 +73,7 @@ inline Array<uint8_t> checked_bytes(const char* name, const py::object& values, 
 
 void bind_modulation(py::module_& module);
 void bind_turbo(py::module_& module);
+void bind_maps(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_radio(py::module_& module);

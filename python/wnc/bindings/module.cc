@@ -10,6 +10,7 @@ PYBIND11_MODULE(_native, module)
     pybind11::module_::import("gnuradio.gr");
     bindings::bind_modulation(module);
     bindings::bind_turbo(module);
+    bindings::bind_maps(module);
     bindings::bind_simulation(module);
     bindings::bind_blocks(module);
     bindings::bind_radio(module);

@@ -59,6 +59,7 @@ void bind_radio_blocks(py::module_& module)
             "pass_feedback",
             [](source_timer& self, const py::bytes& record) { self.pass_feedback(record); },
             "record"_a);
+    module.def("terminal_timer", &make_terminal_timer, "gate"_a, "samp_rate"_a, "lead"_a, "padding"_a);
     bind_block<relay_timer>(module, "relay_timer", "The relay's stream to timed bursts.")
         .def(py::init(&relay_timer::make), "gate"_a, "samp_rate"_a, "lead"_a, "padding"_a)
         .def(

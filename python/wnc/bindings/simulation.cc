@@ -37,74 +37,82 @@ size_t count_rounds(const py::array& array, size_t width)
     return array.shape(0);
 }
 
-/// What one node hears in a slot, with channels that are the same in every round.
+/// What one node hears in a slot, with channels for one round or for each.
 struct Slot {
     Array<Complex> y;
     Samples h_a;
     Samples h_b;
     float noise;
 
-    KnownChannels reception(const Butterfly& butterfly, size_t round) const
+    KnownChannels reception(const Codec& codec, size_t round) const
     {
-        const size_t count = butterfly.format().labels();
-        require(round < count_rounds(y, count) && h_a.size() == count &&
-                    (h_b.empty() || h_b.size() == count),
+        const size_t count = codec.format().cells();
+        const size_t rounds = count_rounds(y, count);
+        require(round < rounds && (h_a.size() == count || h_a.size() == rounds * count) &&
+                    (h_b.empty() || h_b.size() == h_a.size()),
                 "a slot needs ", count, " symbols and channel values per round");
-        return KnownChannels({ y.data() + round * count, h_a.data(),
-                               h_b.empty() ? nullptr : h_b.data(), count, noise });
+        const size_t first = h_a.size() == count ? 0 : round * count;
+        return KnownChannels({ y.data() + round * count, &h_a[first],
+                               h_b.empty() ? nullptr : &h_b[first], count, noise });
     }
 };
 
-py::tuple encode(const Butterfly& butterfly, const std::string& role_name, uint64_t first_round,
+py::tuple encode(const Codec& codec, const std::string& role_name, uint64_t first_round,
                  const Array<uint8_t>& frames)
 {
     const Role role = parse_role(role_name);
-    const size_t size = butterfly.format().frame_bytes();
+    const size_t size = codec.format().frame_bytes();
     const size_t rounds = count_rounds(frames, size);
-    Rounds<uint8_t> labels(rounds, butterfly.format().labels());
-    Rounds<Complex> symbols(rounds, butterfly.format().labels());
+    Rounds<uint8_t> labels(rounds, codec.format().labels());
+    Rounds<Complex> symbols(rounds, codec.format().cells());
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
-            const Bytes row = butterfly.encode(role, first_round + n, frames.data() + n * size);
+            const Bytes row = codec.encode(role, first_round + n, frames.data() + n * size);
             labels.set(n, row);
-            symbols.set(n, butterfly.source_symbols(role, row));
+            symbols.set(n, codec.source_symbols(role, row));
         }
     }
     return py::make_tuple(labels.array, symbols.array);
 }
 
-py::tuple relay(Butterfly& butterfly, uint64_t first_round, const Slot& collision)
+/// One byte for each round has the streams that passed, and above them the linear map.
+py::tuple relay(Codec& codec, uint64_t first_round, const Slot& collision)
 {
-    const size_t rounds = count_rounds(collision.y, butterfly.format().labels());
-    Rounds<Complex> symbols(rounds, butterfly.format().labels());
+    const size_t rounds = count_rounds(collision.y, codec.format().cells());
+    Rounds<Complex> symbols(rounds, codec.format().cells());
     Bytes passed(rounds);
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
-            KnownChannels reception = collision.reception(butterfly, n);
-            const RelayWord word = butterfly.decode_collision(first_round + n, reception);
-            symbols.set(n, butterfly.broadcast_symbols(word));
-            passed[n] = word.passed;
+            KnownChannels reception = collision.reception(codec, n);
+            const Forward forward = codec.forward(first_round + n, reception);
+            symbols.set(n, forward.symbols);
+            passed[n] = forward.passed | forward.map << streams::count;
         }
     }
     return py::make_tuple(symbols.array, to_array(passed));
 }
 
-py::tuple deliver(Butterfly& butterfly, const std::string& role_name, uint64_t first_round,
-                  const Array<uint8_t>& passed, const Slot& broadcast, const Slot& side)
+py::tuple deliver(Codec& codec, const std::string& role_name, uint64_t first_round,
+                  const Array<uint8_t>& passed, const Slot& broadcast, const std::optional<Slot>& side, const std::optional<Array<uint8_t>>& sent)
 {
     const Role flow = parse_role(role_name);
     const size_t rounds = passed.size();
-    Rounds<uint8_t> frames(rounds, butterfly.format().frame_bytes());
+    Rounds<uint8_t> frames(rounds, codec.format().frame_bytes());
     Bytes delivered(rounds);
+    require(!sent || count_rounds(*sent, frames.width) == rounds, "expected a frame for each round");
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
-            KnownChannels from_relay = broadcast.reception(butterfly, n);
-            KnownChannels overheard = side.reception(butterfly, n);
-            const Delivery delivery =
-                butterfly.deliver(flow, first_round + n, passed.data()[n], from_relay, &overheard);
+            KnownChannels from_relay = broadcast.reception(codec, n);
+            auto overheard = side ? std::optional(side->reception(codec, n)) : std::nullopt;
+            const Bytes own = sent ? Bytes(sent->data(n), sent->data(n) + frames.width) : Bytes();
+            Header header{ Sender::relay, static_cast<uint16_t>(first_round + n), codec.format() };
+            header.passed = passed.data()[n] & streams::all;
+            header.correction = passed.data()[n] >> streams::count;
+            const Delivery delivery = codec.deliver(flow, header, from_relay,
+                { overheard ? &*overheard : nullptr, sent ? &own : nullptr });
             frames.set(n, delivery.frame);
             delivered[n] = delivery.fate == Fate::delivered ? 1 : 0;
         }
@@ -143,7 +151,6 @@ void bind_simulation(py::module_& module)
 {
     module.attr("CARRIERS") = py::tuple(py::cast(column_carrier));
     module.attr("DATA_CARRIERS") = data_carriers;
-    module.attr("SCHEMES") = py::tuple(py::cast(scheme_names));
     module.attr("BROADCAST_LIMITS") = py::tuple(py::cast(Broadcast::best_up_to));
     module.attr("FFT_SIZE") = fft_size;
     module.attr("SYMBOL_SIZE") = symbol_size;
@@ -176,16 +183,25 @@ void bind_simulation(py::module_& module)
              }),
              "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
              "gray"_a = false, "scheme"_a = "butterfly")
+        .def_static("two_way", [](const MapBook& book, const std::string& scheme, int symbols, std::optional<double> rate) {
+                 return book.format(parse_scheme(scheme), symbols, rate); }, "book"_a, "scheme"_a, "symbols"_a, "rate"_a)
+        .def("without_prerotation", &Format::without_prerotation)
+        .def_readonly("symbols", &Format::symbols)
+        .def_property_readonly("takes_turns", &Format::takes_turns)
         .def_property_readonly("coded", &Format::coded)
         .def_property_readonly("frame_bytes", &Format::frame_bytes)
         .def_property_readonly("frame_room", &Source::frame_room)
         .def_property_readonly("information_bits", &Format::information_bits);
 
-    py::class_<Butterfly>(module, "Butterfly")
-        .def(py::init(&Butterfly::make), "format"_a)
+    py::class_<Codec>(module, "Codec")
+        .def(py::init([](const Format& format, const SharedBook& book) {
+                 auto codec = Codec::make(format, book);
+                 require(codec != nullptr, "this format needs its book of maps");
+                 return codec;
+             }), "format"_a, "book"_a = py::none())
         .def("encode", &encode, "role"_a, "first_round"_a, "frames"_a)
         .def("relay", &relay, "first_round"_a, "collision"_a)
-        .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a, "side"_a);
+        .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a, "side"_a = py::none(), "sent"_a = py::none());
 }
 
 } // namespace gr::wnc::bindings

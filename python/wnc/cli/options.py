@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from ..experiments.scenario import Scenario
-from ..nodes.values import PARSERS, Number, OneOf, Parser, rate, switch
+from ..nodes.values import PARSERS, Number, Parser, rate, switch
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -21,8 +21,6 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
     def __init__(self, parser: Parser) -> None:
         is_whole = isinstance(parser, Number) and parser.whole
         self.name = "rate" if parser is rate else "integer" if is_whole else "number"
-        if isinstance(parser, OneOf):
-            self.name = "|".join(parser.choices)
         self._parser = parser
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -34,11 +32,11 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
 
 #: What the simulator, the loopback and the testbed take: a Scenario field and its help.
 LINK = {
-    "scheme": "The butterfly, or one of the paper's references.",
+    "scheme": "The butterfly, one of its paper's references, or the two-way relay.",
     "adapt": "Choose the mode and rates from measured SNRs, in place of --nb and --ns.",
     "margin_db": "SNR that adaptation gives up for fewer lost frames. "
     "[default: 0; with files 1.5 coded, 3 uncoded]",
-    "nb": "Basic bits per symbol.",
+    "nb": "Basic bits per symbol; all of a two-way terminal's.",
     "ns": "Superposed bits per symbol; nb + 2*ns is 1 to 8.",
     "rate_b": "Code rate of the basic bits, 0.1 to 0.95, or such as 2/3. [default: uncoded]",
     "rate_s": "Code rate of the superposed bits.",
@@ -58,6 +56,11 @@ LINK = {
     "phase_deg": "Phase of B against A at the relay. [default: from the seed]",
     "delay_b": "B's lag behind A, samples.",
     "taps": "Rayleigh taps per link; 1 is a flat channel.",
+    "rician_db": "Rician factor of a flat fade on each link, dB; -100 is Rayleigh. [default: none]",
+    "fade_rounds": "Rounds for which a fade lasts.",
+    "maps": "The two-way relay's denoising maps, or a reference without any.",
+    "selection": "How the two-way relay chooses its map.",
+    "sub_bands": "Groups of carriers that each get a map; a divisor of 48.",
 }
 
 #: What exists only sample by sample.
@@ -81,14 +84,15 @@ def scenario_options(fields: dict[str, str]) -> Callable[[Command], Command]:
         for name, text in reversed(fields.items()):
             default = getattr(Scenario, name)
             kind = Parsed(PARSERS[name])
+            choices = ", ".join(getattr(PARSERS[name], "choices", ()))
             is_switch = PARSERS[name] is switch
             command = click.option(
                 f"--{name.replace('_', '-')}",
                 type=kind,
                 default=("on" if default else "off") if is_switch else default,
-                metavar="on|off" if is_switch else kind.name if "|" in kind.name else None,
+                metavar="on|off" if is_switch else "NAME" if choices else None,
                 show_default=default is not None,
-                help=text,
+                help=f"{text} One of {choices}." if choices else text,
             )(command)
         return command
 

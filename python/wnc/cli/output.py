@@ -45,7 +45,9 @@ def headline_rows(report: Report) -> list[Row]:
     rates = [f"{report[key]:.4g}" for key in ("rate_b", "rate_s") if report[key]]
     code = f"code rate {' and '.join(rates)}" if rates else "uncoded"
     mode = f"({report['nb']},{report['ns']}), {code}"
-    if report["scheme"] != "butterfly":
+    if report["scheme"] == "two-way":
+        mode = f"two-way, {2 ** report['nb']} points, {report['maps']}, {code}"
+    elif report["scheme"] != "butterfly":
         bits = 2 if report["scheme"] == "multi-user" else 2 * (report["nb"] + report["ns"])
         mode = f"{report['scheme']}, {'QPSK' if bits == 2 else f'{2**bits}QAM'}, {code}"
     if report.get("mode_changes"):
@@ -54,6 +56,7 @@ def headline_rows(report: Report) -> list[Row]:
         ("Mode", mode),
         ("Rounds", f"{report['rounds']:,}"),
         ("Throughput", f"{report['throughput']:.4f} of {report['peak_throughput']:.4g} bit/symbol"),
+        *([("Both flows", f"{report['sum_rate']:.4f} bit/s/Hz")] if "sum_rate" in report else []),
         ("Frame error rate", f"A {report['fer_a']:.4g}, B {report['fer_b']:.4g}"),
         ("Wrong packets", str(report["wrong_packets"])),
     ]

@@ -33,8 +33,8 @@ class Loopback:
             for role in ROLES
         } | dict(traffic or {})
         self._sent = dict.fromkeys(ROLES, 0)
-        for role, node in self.network.destinations.items():
-            self.network.listen(node, "out", partial(self._receive, role))
+        for role in ROLES:
+            self.network.listen(self.network.receiver(role), "out", partial(self._receive, role))
 
     def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
         """Runs to the end, calling `progress` with the data rounds sent so far."""
@@ -88,7 +88,7 @@ class Loopback:
 
         source = nodes["source_a"]
         air_rounds = source["rounds"] - max(0, source["first_data_round"])
-        seconds = air_rounds * _native.round_samples(scenario.symbols) / scenario.samp_rate
+        seconds = air_rounds * _native.round_samples(scenario.format().symbols) / scenario.samp_rate
         flows = self._traffic.values()
         if network.controller:
             nodes["controller"] = network.controller.stats()

@@ -1,69 +1,76 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The five nodes and their air in one flowgraph."""
+"""The nodes and their air in one flowgraph."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
-from ..nodes.air import butterfly_air
+from ..nodes.air import butterfly_air, two_way_air
 from ..nodes.butterfly import destination, relay, source_pair
 from ..nodes.controller import mode_controller
 from ..nodes.messages import MessageSink, Snapshots
-from ..testbed.recording import RECEIVERS, Recorder
+from ..nodes.settings import Conditions
+from ..nodes.two_way import terminal
+from ..testbed.recording import RECEIVERS, TWO_WAY_RECEIVERS, Recorder
 from .scenario import Scenario
 
 ROLES = ("a", "b")
 
 
 class Network(gr.top_block):
-    """The scenario's butterfly, in lockstep, so that one seed gives one result."""
+    """The scenario's nodes, in lockstep, so that one seed gives one result.
+
+    `sources` and `destinations` are by flow. In a two-way relay they are parts of the terminals.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__("loopback")
-        self.pair = source_pair(
-            **scenario.source_options(), rounds=scenario.rounds, idle_fill=False, lockstep=True
-        )
-        self.sources = {"a": self.pair.a, "b": self.pair.b}
-        self.relay = relay(balance_db=scenario.balance())
-        self.destinations = {role: destination(role) for role in ROLES}
-        self.air = butterfly_air(
-            scenario.snr_mac,
-            scenario.snr_hsi,
-            scenario.snr_bc,
-            snr_direct=scenario.snr_direct,
-            gain_b_db=scenario.gain_b_db,
-            phase_deg=scenario.phase_deg,
-            drift_deg=scenario.drift_deg,
-            cfo_hz=scenario.cfo_hz,
-            source_cfo_hz=scenario.source_cfo_hz,
-            delay_b=scenario.delay_b,
-            taps=scenario.taps,
-            clock_ppm=scenario.clock_ppm,
-            dc=scenario.dc,
-            clip=scenario.clip,
-            feedback_delay=scenario.feedback_delay,
-            feedback_loss=scenario.feedback_loss,
-            symbols=scenario.symbols,
-            samp_rate=scenario.samp_rate,
-            seed=scenario.seed,
-            await_reports=bool(scenario.adapt),
-        )
+        scenario.check_feedback_can_follow()
         self.sinks: list[MessageSink] = []
         self.recorders: list[Recorder] = []
-        self._samp_rate = scenario.samp_rate
-
+        self.controller: mode_controller | None = None
+        self._scenario = scenario
+        self.relay = relay(balance_db=scenario.balance(), book=scenario.book())
+        pacing = {"rounds": scenario.rounds, "idle_fill": False, "lockstep": True}
+        air = {field.name: getattr(scenario, field.name) for field in fields(Conditions)}
+        air |= {"symbols": scenario.format().symbols, "samp_rate": scenario.samp_rate}
+        if scenario.two_way():
+            self._wire_terminals(scenario.terminal_options() | pacing, air)
+        else:
+            self._wire_butterfly(scenario.source_options() | pacing, air)
         self.connect((self.air, 0), self.relay, (self.air, 2))
+        self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
+
+    def _wire_butterfly(self, options: dict[str, Any], air: dict[str, Any]) -> None:
+        self.pair = source_pair(**options)
+        self.sources = {"a": self.pair.a, "b": self.pair.b}
+        self.destinations = {role: destination(role) for role in ROLES}
+        self.air = butterfly_air(**air, await_reports=bool(self._scenario.adapt))
         for port, role in enumerate(ROLES):
             self.connect((self.pair, port), (self.air, port))
             self.connect((self.air, 1 + port), self.destinations[role])
-        self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
-        self.controller: mode_controller | None = None
-        if scenario.adapt:
-            self._adapt(scenario)
+        if self._scenario.adapt:
+            self._adapt(self._scenario)
         else:
             self.msg_connect(self.air, "feedback_out", self.pair, "feedback")
+
+    def _wire_terminals(self, options: dict[str, Any], air: dict[str, Any]) -> None:
+        a, b = (terminal(role, **options) for role in ROLES)
+        self.sources = {"a": a.source, "b": b.source}
+        self.destinations = {"a": b.destination, "b": a.destination}
+        self._terminals = {"a": b, "b": a}
+        del air["snr_hsi"], air["snr_direct"]
+        self.air = two_way_air(**air)
+        for port, node in enumerate((a, b)):
+            self.connect((self.air, 1 + port), node, (self.air, port))
+            self.msg_connect(self.air, "feedback_out", node, "feedback")
+
+    def receiver(self, role: str) -> Any:
+        """The block whose ports give this flow's packets and constellations."""
+        return self._terminals[role] if self._scenario.two_way() else self.destinations[role]
 
     def _adapt(self, scenario: Scenario) -> None:
         self.controller = mode_controller(
@@ -83,13 +90,16 @@ class Network(gr.top_block):
         self.msg_connect(node, port, self.sinks[-1], "in")
 
     def record(self, directory: Path) -> None:
-        for port, node in enumerate(RECEIVERS):
-            self.recorders.append(Recorder(directory, node, self._samp_rate))
+        scenario = self._scenario
+        for port, node in enumerate(TWO_WAY_RECEIVERS if scenario.two_way() else RECEIVERS):
+            self.recorders.append(Recorder(directory, node, scenario.samp_rate, scenario))
             self.connect((self.air, port), self.recorders[-1])
+            if node.startswith("terminal"):
+                self.listen(self._terminals[ROLES[2 - port]], "sent", self.recorders[-1].note_sent)
 
     def watch(self) -> Snapshots:
         snapshots = Snapshots(self)
         snapshots.watch("relay", self.relay)
-        for role, node in self.destinations.items():
-            snapshots.watch(f"destination_{role}", node)
+        for role in ROLES:
+            snapshots.watch(f"destination_{role}", self.receiver(role))
         return snapshots

@@ -11,6 +11,8 @@ from ..nodes.settings import Conditions, Mode
 
 Report = dict[str, Any]
 
+_SHORTEST_FOLLOWED_FADE = 50
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Mode, Conditions):
@@ -22,9 +24,21 @@ class Scenario(Mode, Conditions):
     #: If not 0, the run ends before `rounds`, once its frames have had room for this many bytes.
     room_bytes: int = 0
 
+    def check_feedback_can_follow(self) -> None:
+        fades = self.rician_db is not None and self.fade_rounds < _SHORTEST_FOLLOWED_FADE
+        if fades and (self.adapt or (self.prerotation and not self.format().takes_turns)):
+            raise ValueError(
+                f"feedback cannot follow fades of under {_SHORTEST_FOLLOWED_FADE} rounds; "
+                "lengthen them, or turn prerotation and adaptation off"
+            )
+
     def report(self, frames_a: int, frames_b: int, wrong_packets: int) -> Report:
         """The figures of a run in one mode, in which each flow delivered this many frames."""
         peak = self.format().information_bits / (self.symbols * DATA_CARRIERS)
+        throughput = peak * ((frames_a + frames_b) / (2 * self.rounds))
+        # Three slots take three quarters of our two.
+        sum_rate = throughput * (4 / 3 if self.maps == "three-slot" else 1)
+        two_way = {"ns": 0, "rate_s": None, "maps": self.maps, "sum_rate": sum_rate}
         return {
             "scheme": self.scheme,
             "adapt": self.adapt,
@@ -33,12 +47,12 @@ class Scenario(Mode, Conditions):
             "rate_b": self.rate_b if self.nb else None,
             "rate_s": self.rate_s if self.ns else None,
             "rounds": self.rounds,
-            "throughput": peak * ((frames_a + frames_b) / (2 * self.rounds)),
+            "throughput": throughput,
             "peak_throughput": peak,
             "fer_a": (self.rounds - frames_a) / self.rounds,
             "fer_b": (self.rounds - frames_b) / self.rounds,
             "wrong_packets": wrong_packets,
-        }
+        } | (two_way if self.two_way() else {})
 
     def report_nodes(self, nodes: Mapping[str, Stats], wrong_packets: int) -> Report:
         """The figures of a run through the modem, from its nodes' statistics."""

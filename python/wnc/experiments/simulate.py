@@ -2,9 +2,8 @@
 """Monte Carlo at symbol level, with known channels and the nodes' own decoders."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,8 @@ from ..adaptation.calibration import stored_calibration
 from ..adaptation.controller import ALIGNED
 from ..adaptation.margin import INITIAL_DB
 from ..adaptation.planner import Links, Planner
-from ..nodes.paths import ROUTES, ComplexArray, derive_seed, draw_paths
+from ..nodes.paths import ComplexArray, derive_seed
+from .channels import Channels
 from .scenario import Report, Scenario
 
 Labels = NDArray[np.uint8]
@@ -46,7 +46,9 @@ def simulate(scenario: Scenario, progress: Callable[[int], None] = lambda _: Non
 def _adapted(scenario: Scenario) -> Scenario:
     """In the mode that the controller would start with, if it knew the channels."""
     assert scenario.adapt is not None
-    h = {name: each[: _native.DATA_CARRIERS] for name, each in _channels(scenario).items()}
+    # It plans for the mean of any fading.
+    steady = Channels(replace(scenario, rician_db=None)).of_rounds(0, 1)
+    h = {name: rows[0] for name, rows in steady.items()}
     margin = INITIAL_DB + (scenario.margin_db or 0)
     snr = {
         name: 20 * np.log10(np.abs(each).astype(float) + 1e-9) - margin for name, each in h.items()
@@ -65,32 +67,13 @@ def _adapted(scenario: Scenario) -> Scenario:
     return replace(scenario, adapt=None, balance_db=scenario.balance(), **choice._asdict())
 
 
-def _channels(scenario: Scenario) -> dict[str, ComplexArray]:
-    """Each path's gain per payload symbol, under perfect prerotation if any, for unit noise."""
-    paths = draw_paths(scenario.seed, scenario.taps, scenario.phase_deg, scenario.delay_b)
-    responses = {name: path.response() for name, path in paths.items()}
-    responses["b_relay"] = responses["b_relay"] * 10 ** (scenario.gain_b_db / 20)
-    weights: dict[str, Any] = {"a": 1, "b": 1, "relay": 1}
-    if scenario.prerotation and not scenario.scheme.startswith("three-step"):
-        weights["a"], weights["b"] = _native.ideal_alignment(
-            list(responses["a_relay"]), list(responses["b_relay"]), scenario.balance()
-        )
-    channels = {}
-    for name, (sender, _, setting) in ROUTES.items():
-        snr = getattr(scenario, setting)
-        response = responses[name] * weights[sender] * (0 if snr is None else 10 ** (snr / 20))
-        data = response[: _native.DATA_CARRIERS].astype(np.complex64)
-        channels[name] = np.tile(data, scenario.symbols)
-    return channels
-
-
 class _Simulation:
     def __init__(self, scenario: Scenario) -> None:
         self.counts: Counter[str] = Counter()
         self._format = scenario.format()
-        self._butterfly = _native.Butterfly(self._format)
-        self._h = _channels(scenario)
-        self._has_direct_links = scenario.snr_direct is not None
+        self._codec = _native.Codec(self._format, scenario.book())
+        self._channels = Channels(scenario)
+        self._two_way = scenario.two_way()
         self._data = np.random.default_rng(derive_seed(scenario.seed, "data"))
         self._noise = _native.Noise(derive_seed(scenario.seed, "noise"))
         plain = scenario.scheme == "butterfly" and not self._format.coded
@@ -104,33 +87,45 @@ class _Simulation:
         frames = {role: self._data.integers(0, 256, shape, np.uint8) for role in _OTHER}
         labels, sent = {}, {}
         for role in _OTHER:
-            labels[role], sent[role] = self._butterfly.encode(role, first, frames[role])
+            labels[role], sent[role] = self._codec.encode(role, first, frames[role])
+        h = {
+            name: np.tile(rows, self._format.symbols)
+            for name, rows in self._channels.of_rounds(first, rounds).items()
+        }
 
-        h_a, h_b = self._h["a_relay"], self._h["b_relay"]
+        h_a, h_b = h["a_relay"], h["b_relay"]
         collision = self._noise.add(h_a * sent["a"] + h_b * sent["b"], 1)
-        relayed, passed = self._butterfly.relay(first, _native.Slot(collision, 1, h_a, h_b))
+        relayed, passed = self._codec.relay(first, _native.Slot(collision, 1, h_a, h_b))
         if self._errors:
             self._errors.at_relay(collision, h_a, h_b, labels)
 
         for role, other in _OTHER.items():
-            h_bc, h_side, h_direct = (
-                self._h[name] for name in (f"relay_{role}", f"{other}_side", f"{role}_direct")
-            )
+            h_bc = h[f"relay_{role}"]
             broadcast = self._noise.add(h_bc * relayed, 1)
-            side = self._noise.add(h_side * sent[other] + h_direct * sent[role], 1)
-            received, delivered = self._butterfly.deliver(
-                role,
-                first,
-                passed,
-                _native.Slot(broadcast, 1, h_bc),
-                _native.Slot(side, 1, h_side, h_direct if self._has_direct_links else ()),
-            )
+            if self._errors:
+                self._errors.on_broadcast(broadcast, h_bc, relayed)
+            side = None if self._two_way else self._overhear(role, h, sent, labels)
+            own = frames[other] if self._two_way else None
+            heard = _native.Slot(broadcast, 1, h_bc)
+            received, delivered = self._codec.deliver(role, first, passed, heard, side, own)
             correct = np.count_nonzero(delivered & np.all(received == frames[role], axis=1))
             self.counts[f"frames_{role}"] += int(correct)
             self.counts["wrong"] += int(np.count_nonzero(delivered) - correct)
-            if self._errors:
-                self._errors.on_broadcast(broadcast, h_bc, relayed)
-                self._errors.on_side_link(side, h_side, other, labels[other])
+
+    def _overhear(
+        self,
+        role: str,
+        h: Mapping[str, ComplexArray],
+        sent: Mapping[str, ComplexArray],
+        labels: Mapping[str, Labels],
+    ) -> _native.Slot:
+        other = _OTHER[role]
+        h_side, h_direct = h[f"{other}_side"], h.get(f"{role}_direct")
+        direct = 0 if h_direct is None else h_direct * sent[role]
+        side = self._noise.add(h_side * sent[other] + direct, 1)
+        if self._errors:
+            self._errors.on_side_link(side, h_side, other, labels[other])
+        return _native.Slot(side, 1, h_side, () if h_direct is None else h_direct)
 
 
 class _SymbolErrors:

@@ -45,6 +45,7 @@ def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
     """The testbed on free ports of this computer, with the scenario's settings."""
     for key, problem in inexact_tuning(testbed):
         raise testbed.origin.refuse(key, problem)
+    scenario.check_feedback_can_follow()
     air_port, *ports = _free_ports(1 + len(NODES))
     sites: dict[str, Any] = {
         node: replace(testbed.site(node), host=LOOPBACK, port=port, address=f"name={node}")

@@ -4,6 +4,7 @@
 from typing import Any
 
 from .._native import (
+    MapBook,
     destination_decoder,
     ofdm_framer,
     ofdm_receiver,
@@ -19,7 +20,7 @@ class source(Node):
 
     Without code rates the link is uncoded. `gray` chooses Gray labels for the superposed bits over
     the paper's. With `adapt`, "coded" or "uncoded", it waits for a mode_controller's orders, and
-    sends a safe mode in place of its own while it has none.
+    sends a safe mode in place of its own while it has none. `book` is for a two-way terminal.
 
     It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
     packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
@@ -42,6 +43,7 @@ class source(Node):
         lockstep: bool = False,
         scheme: str = "butterfly",
         adapt: str | None = None,
+        book: MapBook | None = None,
     ) -> None:
         super().__init__("source", 0, 1)
         self._adapts = bool(adapt)
@@ -61,11 +63,13 @@ class source(Node):
             lockstep=lockstep,
             scheme=scheme,
             await_order=self._adapts,
+            book=book,
         )
         framer = ofdm_framer()
         self.connect(self._encoder, framer, self)
         self._take("in", self._encoder)
         self._take("feedback", self._encoder)
+        self._give("sent", self._encoder)
         self._report(self._encoder, framer)
 
     def send(self, packet: bytes) -> bool:
@@ -75,6 +79,10 @@ class source(Node):
     def finish(self) -> None:
         """Says that no more packets will come, so that no round waits for them."""
         self._encoder.finish()
+
+    def allow_data(self, rounds: int) -> None:
+        """Sends only this many more data rounds, and then probes."""
+        self._encoder.allow_data(rounds)
 
     def end_after(self, room_bytes: int) -> None:
         """Ends once its frames have had room for this many bytes, in whichever modes."""
@@ -130,12 +138,15 @@ class source_pair(Node):
 class relay(Node):
     """The relay: it broadcasts each collision one slot later, and sends `feedback`.
 
-    The sources even out amplitude differences of up to `balance_db` on each carrier.
+    The sources even out amplitude differences of up to `balance_db` on each carrier. With a
+    `book`, it relays for two-way terminals too.
     """
 
-    def __init__(self, *, balance_db: float = 20.0) -> None:
+    constellation_ports = ("collision",)
+
+    def __init__(self, *, balance_db: float = 20.0, book: MapBook | None = None) -> None:
         super().__init__("relay", 1, 1)
-        self._decoder = relay_decoder(balance_db=balance_db)
+        self._decoder = relay_decoder(balance_db=balance_db, book=book)
         receiver, framer = ofdm_receiver(), ofdm_framer()
         self.connect(self, receiver, self._decoder, framer, self)
         self._give("feedback", self._decoder)
@@ -153,10 +164,16 @@ class destination(Node):
     It holds overheard bursts for up to `memory` rounds while their broadcasts are on the way.
     """
 
-    def __init__(self, role: str, *, memory: int = 256) -> None:
+    constellation_ports = ("overheard", "broadcast")
+
+    def __init__(self, role: str, *, memory: int = 256, book: MapBook | None = None) -> None:
         super().__init__("destination", 1, 0)
-        receiver, decoder = ofdm_receiver(flywheel=True), destination_decoder(role, memory=memory)
+        receiver, decoder = (
+            ofdm_receiver(flywheel=book is None),
+            destination_decoder(role, memory=memory, book=book),
+        )
         self.connect(self, receiver, decoder)
         for port in ("out", "report", "broadcast", "overheard"):
             self._give(port, decoder)
+        self._take("sent", decoder)
         self._report(receiver, decoder)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The butterfly's radio paths, drawn from a seed. The air and the simulator share them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,10 @@ ROUTES = {
     "a_direct": ("a", "destination_a", "snr_direct"),
     "b_direct": ("b", "destination_b", "snr_direct"),
 }
+
+
+#: In a two-way relay, each source's destination is the other terminal. These are the ways back.
+RECIPROCAL = {"relay_a": "b_relay", "relay_b": "a_relay"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ def _rayleigh_taps(rng: np.random.Generator, count: int) -> ComplexArray:
     return np.asarray(taps / np.sqrt(np.mean(np.abs(_response(taps)[:DATA_CARRIERS]) ** 2)))
 
 
-def draw_paths(seed: int, taps: int, phase_deg: float | None, delay_b: float) -> dict[str, Path]:
+def draw_paths(
+    seed: int, taps: int, phase_deg: float | None, delay_b: float, two_way: bool = False
+) -> dict[str, Path]:
     """Every path of ROUTES. `phase_deg` is B's against A's at the relay, or None to draw it."""
     if not 1 <= taps <= MAX_TAPS:
         raise ValueError(f"taps must be from 1 to {MAX_TAPS}, not {taps}")
@@ -60,10 +66,17 @@ def draw_paths(seed: int, taps: int, phase_deg: float | None, delay_b: float) ->
     if phase_deg is not None:
         phases["b_relay"] = phases["a_relay"] + phase_deg
     delays = {"a": max(0.0, -delay_b), "b": max(0.0, delay_b), "relay": 0.0}
-    return {
+    paths = {
         name: Path(_rayleigh_taps(rng, taps), float(phases[name]), delays[sender])
         for name, (sender, _, _) in ROUTES.items()
     }
+    for back, forth in RECIPROCAL.items() if two_way else ():
+        paths[back] = replace(paths[forth], delay=0.0)
+    return paths
+
+
+def fading_seed(seed: int, link: str, two_way: bool) -> int:
+    return derive_seed(seed, f"fading {RECIPROCAL.get(link, link) if two_way else link}")
 
 
 class Levels:
@@ -79,11 +92,20 @@ class Levels:
         snr_bc: float,
         snr_direct: float | None,
         gain_b_db: float,
+        two_way: bool = False,
     ) -> None:
         strongest = max(snr_hsi, snr_bc, snr_bc if snr_direct is None else snr_direct)
+        if two_way:
+            strongest = snr_bc
         self.unit_snr = {"relay": snr_mac, "destination_a": strongest, "destination_b": strongest}
         self.links = [name for name in ROUTES if "direct" not in name or snr_direct is not None]
-        self._gain_b_db = gain_b_db
+        self._gains_db = {"b_relay": gain_b_db}
+        if two_way:
+            self.links = ["a_relay", "b_relay", *RECIPROCAL]
+            self._gains_db["relay_a"] = gain_b_db
+
+    def set_gain_b_db(self, gain_b_db: float) -> None:
+        self._gains_db = dict.fromkeys(self._gains_db, gain_b_db)
 
     def gain_db(
         self, link: str, snr_mac: float, snr_hsi: float, snr_bc: float, snr_direct: float | None
@@ -93,7 +115,7 @@ class Levels:
         snr = snrs[setting]
         if snr is None:
             return -300.0
-        return snr - self.unit_snr[receiver] + (self._gain_b_db if link == "b_relay" else 0)
+        return snr - self.unit_snr[receiver] + self._gains_db.get(link, 0)
 
 
 def clock_rates(clock_ppm: float) -> dict[str, float]:

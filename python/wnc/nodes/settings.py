@@ -4,9 +4,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._native import DATA_CARRIERS, Format
+from .._native import DATA_CARRIERS, Format, MapBook
 from ..adaptation.calibration import is_robust
 from ..adaptation.planner import Choice, safe_choice
+from .two_way import REFERENCES, named_book
 
 DEFAULT_BALANCE_DB = 20.0
 
@@ -39,6 +40,9 @@ class Mode:
     symbols: int = 16
     prerotation: bool = True
     balance_db: float | None = None
+    maps: str = "irregular"
+    selection: str = "minimum-distance"
+    sub_bands: int = 48
 
     def __post_init__(self) -> None:
         for name, bits, rate in (
@@ -48,6 +52,8 @@ class Mode:
             # The blocks take 0 for uncoded, but whoever typed it asked for a code.
             if bits and rate == 0:
                 raise ValueError(f"{name} must be from 0.1 to 0.95, not 0")
+        if self.two_way() and self.rate_s and not self.rate_b:
+            raise ValueError("rate_s is not for the two-way relay, whose code rate is rate_b")
         if self.adapt and (self.rate_b or self.rate_s):
             raise ValueError("adapt chooses the code rates, so give none")
         if self.adapt == "coded" and not self.gray:
@@ -63,7 +69,32 @@ class Mode:
     def format(self) -> Format:
         """Raises ValueError for a mode or rate that cannot run."""
         nb, ns, rate_b, rate_s = self.own_choice()
-        return Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, self.scheme)
+        if book := self.book():
+            return Format.two_way(book, self.two_way_scheme(), self.symbols, rate_b)
+        planned = Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, self.scheme)
+        return planned if self.prerotation else planned.without_prerotation()
+
+    def two_way(self) -> bool:
+        return self.scheme == "two-way"
+
+    def two_way_scheme(self) -> str:
+        return self.maps if self.maps in REFERENCES else "two-way"
+
+    def book(self) -> MapBook | None:
+        if not self.two_way():
+            return None
+        if self.nb not in (1, 2, 4):
+            raise ValueError(f"nb must be 1, 2 or 4 for the two-way relay, not {self.nb}")
+        return named_book(self.maps, self.nb, self.sub_bands, self.selection)
+
+    def terminal_options(self) -> dict[str, Any]:
+        return {
+            "book": self.book(),
+            "rate": self.rate_b,
+            "symbols": self.symbols,
+            "prerotation": self.prerotation,
+            "scheme": self.two_way_scheme(),
+        }
 
     def frame_room(self) -> int:
         """Bytes of packets per frame; with `adapt`, no fewer than any mode has."""
@@ -104,5 +135,7 @@ class Conditions:
     clock_ppm: float = 0.0
     dc: float = 0.0
     clip: float = 0.0
+    rician_db: float | None = None
+    fade_rounds: int = 1
     feedback_delay: int = 4
     feedback_loss: float = 0.0

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._native import MAX_PACKET_BYTES, SCHEMES
-from ..adaptation.planner import KINDS
+from .._native import MAX_PACKET_BYTES
+from ..adaptation.planner import KINDS, SCHEMES
 from .air import MAX_CLOCK_PPM, MAX_DELAY_B
 from .paths import MAX_TAPS
+from .two_way import KINDS as MAP_KINDS
+from .two_way import REFERENCES, SELECTIONS
 
 #: Raises ValueError, with a message that quotes the text.
 Parser = Callable[[str], Any]
@@ -72,7 +74,7 @@ class OneOf:
 SNR = Number(-50, 200)
 
 PARSERS: dict[str, Parser] = {
-    "scheme": OneOf(SCHEMES),
+    "scheme": OneOf((*SCHEMES, "multi-user", "two-way")),
     "adapt": OneOf(KINDS, optional=True),
     "margin_db": Number(0, 20),
     "nb": whole(0, 6),
@@ -94,6 +96,11 @@ PARSERS: dict[str, Parser] = {
     "phase_deg": Number(-1e6, 1e6),
     "delay_b": Number(-MAX_DELAY_B, MAX_DELAY_B),
     "taps": whole(1, MAX_TAPS),
+    "maps": OneOf((*MAP_KINDS, *REFERENCES)),
+    "selection": OneOf(SELECTIONS),
+    "sub_bands": whole(1, 48),
+    "rician_db": Number(-100, 100),
+    "fade_rounds": whole(1, 1e6),
     "cfo_hz": Number(-5e8, 5e8),
     "source_cfo_hz": Number(-5e8, 5e8),
     "drift_deg": Number(0, 1e5),

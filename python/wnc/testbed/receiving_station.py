@@ -62,6 +62,7 @@ class ReceivingStation(Station):
                 Path(self._record),
                 self._name,
                 rate,
+                testbed.mode,
                 testbed.memory(),
                 testbed.radio.frequency,
                 utc=testbed.shares_time(self._name),

@@ -3,6 +3,8 @@
 
 import json
 import os
+import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timezone
 from itertools import count
@@ -13,12 +15,24 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._native import MapBook
+from ..nodes.messages import pdu_bytes, pdu_number
+from ..nodes.settings import Mode
+from ..nodes.values import PARSERS
+
 VERSION = 1
 META, DATA = ".sigmf-meta", ".sigmf-data"
 RECEIVERS = ("relay", "destination_a", "destination_b")
+TWO_WAY_RECEIVERS = ("relay", "terminal_a", "terminal_b")
+ALL_RECEIVERS = (*RECEIVERS, *TWO_WAY_RECEIVERS[1:])
+#: Beside a terminal's recording: its own frames, without which the broadcasts say nothing.
+SENT = ".wnc-sent"
+#: Each frame follows its round and its size.
+SENT_HEADER = struct.Struct(">HH")
 #: The bytes of a sample in each SigMF datatype that can be replayed.
 SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4}
 
+_BOOK_KEYS = ("maps", "nb", "sub_bands", "selection")
 _MAX_CAPTURES = 1000
 _MAX_META_BYTES = 1 << 24
 _TIME_KEY = pmt.intern("rx_time")
@@ -35,6 +49,7 @@ class Recorder(gr.sync_block):
         directory: Path,
         node: str,
         samp_rate: float,
+        mode: Mode,
         memory: int = 256,
         frequency: float | None = None,
         utc: bool = False,
@@ -52,6 +67,10 @@ class Recorder(gr.sync_block):
             "wnc:node": node,
             "wnc:memory": memory,
         }
+        if mode.two_way():
+            self._global["wnc:book"] = {key: getattr(mode, key) for key in _BOOK_KEYS}
+        is_terminal = node.startswith("terminal")
+        self._sent = self.path.with_suffix(SENT).open("wb", buffering=0) if is_terminal else None
         self._tuning = {"core:frequency": frequency} if frequency else {}
         self._captures: dict[int, dict[str, Any]] = {0: {}}
         self._utc = utc
@@ -68,6 +87,14 @@ class Recorder(gr.sync_block):
                 self.error = OSError(error.errno, error.strerror, str(self.path))
                 self._file.truncate(self._samples * samples.itemsize)
         return len(samples)
+
+    def note_sent(self, pdu: Any) -> None:
+        frame = pdu_bytes(pdu)
+        try:
+            if self._sent and self.error is None:
+                self._sent.write(SENT_HEADER.pack(pdu_number(pdu, "round"), len(frame)) + frame)
+        except OSError as error:
+            self.error = error
 
     def _write(self, samples: Any) -> None:
         data = memoryview(samples).cast("B")
@@ -127,6 +154,8 @@ class Recording:
     samples: int
     #: Bytes after the last whole sample.
     stray_bytes: int
+    #: That of a two-way relay.
+    book: MapBook | None
 
     @property
     def data(self) -> Path:
@@ -166,7 +195,27 @@ def _read(meta: Path) -> Recording:
     )
     choice("core:num_channels", (1,), "1", 1)
     datatype = choice("core:datatype", SAMPLE_BYTES, " or ".join(SAMPLE_BYTES))
-    node = choice("wnc:node", (None, *RECEIVERS), " or ".join(RECEIVERS))
+    node = choice("wnc:node", (None, *ALL_RECEIVERS), " or ".join(ALL_RECEIVERS))
     memory = choice("wnc:memory", range(1, 4097), "from 1 to 4096", 4096)
     samples, stray_bytes = divmod(meta.with_suffix(DATA).stat().st_size, SAMPLE_BYTES[datatype])
-    return Recording(meta, datatype, node, int(memory), samples, stray_bytes)
+    return Recording(
+        meta, datatype, node, int(memory), samples, stray_bytes, _book(meta, fields.get("wnc:book"))
+    )
+
+
+def _book(meta: Path, described: Any) -> MapBook | None:
+    if described is None:
+        return None
+    try:
+        settings = {key: PARSERS[key](str(described[key])) for key in _BOOK_KEYS}
+        return Mode(scheme="two-way", **settings).book()
+    except (ValueError, LookupError, TypeError) as error:
+        raise ValueError(f"{meta}: wnc:book needs {', '.join(_BOOK_KEYS)}: {error}") from None
+
+
+def sent_frames(recording: Recording) -> Iterator[tuple[int, bytes]]:
+    """A terminal's own rounds and frames, as far as they are whole."""
+    with recording.meta.with_suffix(SENT).open("rb") as file:
+        while len(header := file.read(SENT_HEADER.size)) == SENT_HEADER.size:
+            round_, size = SENT_HEADER.unpack(header)
+            yield round_, file.read(size)

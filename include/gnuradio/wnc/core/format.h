@@ -11,11 +11,22 @@ namespace gr::wnc::core {
 /// The two words that a source splits its frame into.
 enum class Part : uint8_t { basic, superposed };
 
-enum class Scheme : uint8_t { butterfly, three_step_nc, three_step_routing, multi_user };
+enum class Scheme : uint8_t {
+    butterfly,
+    three_step_nc,
+    three_step_routing,
+    multi_user,
+    two_way,
+    three_slot,
+    four_slot,
+    /// The butterfly with its basic word on two rails, for a LinearMap.
+    butterfly_linear
+};
 
-/// As the command line has them, in the order of Scheme.
-constexpr std::array<const char*, 4> scheme_names{ "butterfly", "three-step-nc",
-                                                   "three-step-routing", "multi-user" };
+/// In the order of Scheme.
+constexpr std::array<const char*, 8> scheme_names{ "butterfly", "three-step-nc",
+    "three-step-routing", "multi-user", "two-way", "three-slot", "four-slot", "butterfly-linear" };
+/// Any but the last, which the sources take by themselves.
 Scheme parse_scheme(const std::string& name);
 
 /// Everything that the nodes must agree on for a round. Each burst's header carries it.
@@ -29,6 +40,8 @@ struct Format {
     int rate_b = 0;
     int rate_s = 0;
     Scheme scheme = Scheme::butterfly;
+    /// Of `symbols`, the last ones, in which a two-way relay names its maps.
+    int signal_rows = 0;
 
     /// A format that can carry packets, or an error that says which rates would. A rate of 0 is
     /// the same as none. The reference schemes have one word: three-step ones of as many bits and
@@ -43,8 +56,21 @@ struct Format {
     bool coded() const { return rate_b != 0 || rate_s != 0; }
     bool takes_turns() const
     {
-        return scheme == Scheme::three_step_nc || scheme == Scheme::three_step_routing;
+        return scheme == Scheme::three_step_nc || scheme == Scheme::three_step_routing ||
+               scheme == Scheme::three_slot || scheme == Scheme::four_slot;
     }
+    bool two_way() const { return scheme >= Scheme::two_way && scheme <= Scheme::four_slot; }
+    bool railed() const { return scheme == Scheme::butterfly_linear; }
+    size_t rails(Part part) const { return railed() && part == Part::basic ? 2 : 1; }
+
+    /// For sources that arrive at any phase: railed, if its mode and rate allow.
+    Format without_prerotation() const;
+
+    /// A two-way format has no superposed bits, so its signal rows take their place in a header.
+    int ns_field() const { return mode.ns() + signal_rows; }
+
+    /// The payload's symbols, and those of them that carry data.
+    size_t cells() const;
     size_t labels() const;
     BitField field(Part part) const
     {
@@ -53,6 +79,7 @@ struct Format {
     size_t coded_bits(Part part) const { return labels() * field(part).width; }
     /// With the check. A coded word has the whole number of bytes that comes nearest to its rate.
     size_t word_bytes(Part part) const;
+    size_t data_bytes(Part part) const;
     /// Both words, without their checks.
     size_t frame_bytes() const;
     /// Both words, with their checks.
@@ -64,7 +91,7 @@ struct Format {
     bool operator==(const Format& rhs) const
     {
         return mode == rhs.mode && symbols == rhs.symbols && rate_b == rhs.rate_b &&
-               rate_s == rhs.rate_s && scheme == rhs.scheme;
+               rate_s == rhs.rate_s && scheme == rhs.scheme && signal_rows == rhs.signal_rows;
     }
     bool operator!=(const Format& rhs) const { return !(*this == rhs); }
 };

@@ -9,7 +9,16 @@ from ..scenario import Report
 CONFIDENCE = 0.95
 
 _TAIL = (1 - CONFIDENCE) / 2
-_AVERAGED = ("throughput", "fer_a", "fer_b", "ser_mac", "ser_hsi", "ser_bc", "goodput_bps")
+_AVERAGED = (
+    "throughput",
+    "sum_rate",
+    "fer_a",
+    "fer_b",
+    "ser_mac",
+    "ser_hsi",
+    "ser_bc",
+    "goodput_bps",
+)
 _SUMMED = ("wrong_packets", "unsent_rounds")
 _MODE = ("nb", "ns", "rate_b", "rate_s")
 

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/wnc/core/channel/fading.h>
 #include <gnuradio/wnc/core/channel/noise.h>
+
+#include <optional>
 
 namespace gr::wnc::core {
 
@@ -26,6 +29,9 @@ public:
     void set_cfo_hz(double cfo_hz);
     /// The phase walks at random, by this standard deviation in one second.
     void set_drift_deg(double drift_deg);
+
+    /// A new gain for every `samples` outputs. It changes in the guard just before each multiple.
+    void set_fading(const Fading& fading, double samples);
 
     void write(const Complex* samples, size_t count);
     /// How many samples `read` can give.
@@ -58,6 +64,10 @@ private:
     double d_drift = 0;
     double d_turned = 0;
     Noise d_walk;
+    std::optional<Fading> d_fading;
+    double d_fade_samples = 1;
+    int64_t d_fade_block = -1;
+    Complex d_fade = 1;
     Complex d_stretch_gain;
     std::array<Complex, stretch> d_ramp{};
 };

@@ -10,7 +10,8 @@ class WordCode
 {
 public:
     WordCode() = default;
-    WordCode(size_t word_bytes, size_t coded_bits);
+    /// With two `rails`, each half of a coded word is a codeword, and their bits take turns.
+    WordCode(size_t word_bytes, size_t coded_bits, size_t rails = 1);
 
     bool coded() const { return d_turbo.has_value(); }
     float rate() const;
@@ -23,6 +24,7 @@ public:
 
 private:
     std::optional<TurboCode> d_turbo;
+    size_t d_rails = 1;
 };
 
 } // namespace gr::wnc::core

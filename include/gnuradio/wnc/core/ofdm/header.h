@@ -17,7 +17,7 @@ struct Header {
     Sender sender = Sender::a;
     uint16_t round = 0;
     Format format;
-    /// The prerotation that a source applied, or 0 for none.
+    /// The prerotation that a source applied, or 0 for none. The relay's LinearMap.
     uint8_t correction = 0;
     /// Bit index(role) is set if that flow's frame is a probe, which carries no user data.
     uint8_t probes = 0;

@@ -24,13 +24,13 @@ public:
     Samples encode(const RelayWord& word) const;
 
     /// Tries no further once the streams in the mask `wanted` have passed.
-    RelayWord decode(uint16_t round, Reception& reception, uint8_t wanted) const;
+    RelayWord decode(Keying key, Reception& reception, uint8_t wanted) const;
 
 private:
     size_t joined_bytes(int stream) const;
     size_t joint_bytes() const;
     unsigned qam_bits() const;
-    RelayWord split(uint16_t round, const Bytes& joint) const;
+    RelayWord split(Keying key, const Bytes& joint) const;
 
     Format d_format;
     uint8_t d_passed;
@@ -40,7 +40,7 @@ private:
 };
 
 /// Decodes the three streams from the relay's labels, each under its code.
-RelayWord decode_relay_labels(Mode mode, uint16_t round, const SymbolDemapper& demapper,
+RelayWord decode_relay_labels(Mode mode, Keying key, const SymbolDemapper& demapper,
                               Reception& reception, const WordCode& basic,
                               const WordCode& superposed, uint8_t wanted);
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/wnc/core/ofdm/channel_estimator.h>
-#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/codec.h>
 #include <gnuradio/wnc/core/relaying/link_report.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
 
@@ -13,7 +13,10 @@ class Destination
 {
 public:
     /// It holds the overheard bursts of at most `memory` rounds.
-    Destination(Role flow, int memory);
+    Destination(Role flow, int memory, SharedBook book);
+
+    /// At a two-way terminal: the frame that it sent itself in this round.
+    void remember_sent(uint16_t round, Bytes frame);
 
     struct Reply {
         std::vector<Packet> packets; ///< Those that this burst completes.
@@ -36,6 +39,7 @@ public:
 private:
     int side_lane() const { return index(other(d_flow)); }
     void remember(Burst burst);
+    const Bytes* recall_sent(const Header& broadcast) const;
     bool recall(const Header& broadcast);
     void forget(size_t count);
     std::optional<Bytes> report(const Header& broadcast, bool overheard, Fate fate);
@@ -44,9 +48,10 @@ private:
     Role d_flow;
     size_t d_memory;
     std::deque<Burst> d_overheard;
+    std::deque<std::pair<uint16_t, Bytes>> d_sent;
     ChannelEstimator d_broadcast;
     ChannelEstimator d_side;
-    ButterflyCache d_butterfly;
+    CodecCache d_codec;
     Reassembler d_packets;
     LinkReport d_report{ observer() };
 
@@ -56,6 +61,7 @@ private:
     std::array<int64_t, 4> d_fates{};
     int64_t d_missed_broadcasts = 0;
     std::optional<uint16_t> d_last_data_round;
+    int64_t d_foreign_bursts = 0;
     int64_t d_broadcasts = 0;
     int64_t d_rounds = 0;
     int64_t d_symbols = 0;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/codec.h>
 #include <gnuradio/wnc/core/relaying/link_report.h>
 #include <gnuradio/wnc/core/relaying/prerotation.h>
 
@@ -17,7 +17,8 @@ public:
         std::optional<Bytes> report;
     };
 
-    explicit Relay(double balance_db) : d_loop(balance_db) {}
+    /// Without a book, it forwards no two-way bursts.
+    Relay(double balance_db, SharedBook book) : d_codec(std::move(book)), d_loop(balance_db) {}
     void set_balance_db(double balance_db) { d_loop.set_balance_db(balance_db); }
 
     Reply receive(const Burst& burst);
@@ -29,10 +30,10 @@ public:
 
 private:
     void record(const Arrival& arrival);
-    std::optional<Bytes> report(uint16_t round, const RelayWord& word);
+    std::optional<Bytes> report(uint16_t round, uint8_t passed);
 
     ChannelEstimator d_estimator;
-    ButterflyCache d_butterfly;
+    CodecCache d_codec;
     PrerotationLoop d_loop;
     LinkReport d_report{ Observer::relay };
 
@@ -42,6 +43,7 @@ private:
     int64_t d_rounds = 0;
     std::array<int64_t, lane_count> d_lone_bursts{};
     int64_t d_mismatched_bursts = 0;
+    int64_t d_foreign_bursts = 0;
     int64_t d_failed_xor = 0;
     std::array<int64_t, 2> d_failed_superposed{};
 };

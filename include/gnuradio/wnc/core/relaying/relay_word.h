@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/wnc/core/format.h>
+#include <gnuradio/wnc/core/relaying/linear_map.h>
 
 #include <array>
 
@@ -28,17 +29,28 @@ BitField field(Mode mode, int stream);
 struct RelayWord {
     std::array<Bytes, streams::count> words; ///< Still scrambled.
     uint8_t passed = 0;
+    uint8_t map = 0; ///< The LinearMap of the basic words.
 
     bool has(int stream) const { return (passed & streams::bit(stream)) != 0; }
 };
 
+/// What a word's check depends on, besides who sent it.
+struct Keying {
+    uint16_t round;
+    bool railed = false; ///< Each half of a basic word has its own check.
+    uint8_t map = 0;
+};
+
+/// Over GF(2).
+void add_word(Bytes& sum, const Bytes& word);
+
 /// A source's word as it goes on the air: data, check and scrambler.
-Bytes seal_word(Role role, Part part, uint16_t round, const uint8_t* data, size_t word_bytes);
+Bytes seal_word(Role role, Part part, Keying key, const uint8_t* data, size_t word_bytes);
 
 /// The data of a sealed word, if its check passes.
-std::optional<Bytes> open_word(Role role, Part part, uint16_t round, Bytes word);
+std::optional<Bytes> open_word(Role role, Part part, Keying key, Bytes word);
 
 /// Whether this is the right word for one of the relay's streams.
-bool stream_passes(int stream, uint16_t round, Bytes word);
+bool stream_passes(int stream, Keying key, Bytes word);
 
 } // namespace gr::wnc::core

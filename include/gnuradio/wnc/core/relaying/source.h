@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/relaying/butterfly.h>
+#include <gnuradio/wnc/core/relaying/codec.h>
 #include <gnuradio/wnc/core/relaying/feedback.h>
 #include <gnuradio/wnc/core/relaying/mode_schedule.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
@@ -13,7 +13,7 @@ class Source
 {
 public:
     /// With `await_order`, data waits a while for a mode controller to settle.
-    Source(Role role, const Format& format, bool prerotation, bool await_order);
+    Source(Role role, const Format& format, bool prerotation, bool await_order, SharedBook book);
 
     /// The bytes of packets that a frame carries.
     static size_t frame_room(const Format& format) { return format.frame_bytes() - frame_overhead; }
@@ -37,7 +37,16 @@ public:
     /// The bytes of packets that the data rounds have had room for.
     int64_t room_sent() const { return d_room_sent; }
     /// That of the next round.
-    const Format& format() const { return d_schedule.at(d_round); }
+    Format format() const;
+    const Format& own_format() const { return d_schedule.own(d_round); }
+
+    /// Sends only this many more data rounds, and then probes.
+    void allow_data(int64_t rounds) { d_allowed = rounds; }
+    /// Terminals on different radios number their rounds by their common time.
+    void skip_to(int64_t round) { d_round = round; }
+    int64_t rounds_sent() const { return d_rounds_sent; }
+    /// The latest frame's bytes, which a two-way terminal needs again.
+    const Bytes& sent() const { return d_sent; }
 
     Frame next_frame();
     Stats stats() const;
@@ -51,12 +60,15 @@ private:
     Format d_sent_format;
     bool d_prerotation;
     bool d_await_order;
-    ButterflyCache d_butterfly;
+    CodecCache d_codec;
+    Bytes d_sent;
     Packetizer d_packets;
     Feedback d_feedback;
     int64_t d_feedback_round = -1;
 
     int64_t d_round = 0;
+    int64_t d_rounds_sent = 0;
+    int64_t d_allowed = INT64_MAX;
     int64_t d_data_rounds = 0;
     int64_t d_first_data_round = -1;
     int64_t d_room_sent = 0;

@@ -18,6 +18,9 @@ struct Stream {
     Bytes word{}; ///< The latest attempt, if there was one.
 };
 
+/// The information per bit that a field's LLRs claim to hold, in the first rows of a frame.
+float sample_information(const SymbolDemapper& demapper, Observation seen, BitField field);
+
 /*!
  * Decodes the streams of a frame until the wanted ones pass or nothing more can be gained.
  *

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/wnc/core/channel/fading.h>
+#include <gnuradio/wnc/core/relaying/map_book.h>
+
+namespace gr::wnc::bindings {
+namespace {
+
+using namespace core;
+using namespace py::literals;
+
+std::shared_ptr<MapBook> make_book(const Array<Complex>& alphabet_a, const Array<Complex>& alphabet_b,
+                                   const std::vector<Array<int>>& tables,
+                                   const std::vector<Array<Complex>>& broadcasts, int sub_bands,
+                                   const std::string& selection)
+{
+    require(tables.size() == broadcasts.size(), "there are ", tables.size(), " maps, but ",
+            broadcasts.size(), " broadcast alphabets");
+    require(selection == "minimum-distance" || selection == "closest-neighbour",
+            "selection must be minimum-distance or closest-neighbour, not '", selection, "'");
+    std::vector<MapBook::Map> maps;
+    for (size_t n = 0; n < tables.size(); ++n)
+        maps.push_back({ to_vector(tables[n]), to_vector(broadcasts[n]) });
+    return std::make_shared<MapBook>(to_vector(alphabet_a), to_vector(alphabet_b), maps, sub_bands,
+                                     selection == "minimum-distance"
+                                         ? MapBook::Selection::minimum_distance
+                                         : MapBook::Selection::closest_neighbour);
+}
+
+} // namespace
+
+void bind_maps(py::module_& module)
+{
+    py::class_<MapBook, std::shared_ptr<MapBook>>(module, "MapBook", "What map_book returns.")
+        .def(py::init(&make_book), "alphabet_a"_a, "alphabet_b"_a, "maps"_a, "broadcasts"_a,
+             "sub_bands"_a, "selection"_a)
+        .def("__len__", &MapBook::size)
+        .def_property_readonly("bits", &MapBook::bits)
+        .def_property_readonly("signal_symbols", &MapBook::signal_rows,
+                               "The OFDM symbols that naming the maps adds to each burst.")
+        .def(
+            "choose",
+            [](const MapBook& self, Complex h_a, Complex h_b) {
+                const MapBook::Choice choice = self.choose(&h_a, &h_b, 1);
+                return std::pair(choice.map, choice.squared_distance);
+            },
+            "h_a"_a, "h_b"_a, "The map that the relay takes, and its squared minimum distance.");
+
+    py::class_<Fading>(module, "Fading")
+        .def(py::init<double, bool, uint64_t>(), "rician_db"_a, "random_phase"_a, "seed"_a)
+        .def(
+            "gains",
+            [](const Fading& self, const Array<uint64_t>& blocks) {
+                Array<Complex> gains(shape_of(blocks));
+                std::transform(blocks.data(), blocks.data() + blocks.size(), gains.mutable_data(),
+                               [&](uint64_t block) { return self.gain(block); });
+                return gains;
+            },
+            "blocks"_a);
+}
+
+} // namespace gr::wnc::bindings
