@@ -11,7 +11,7 @@ Integers = NDArray[np.int64]
 #: The work of a design grows with the eighth power of the alphabet's size.
 MAX_POINTS = 16
 #: At unit energy. Points nearer than this could not be told from coinciding ones.
-MIN_SPACING = 1e-3
+MIN_SPACING = 0.01
 
 _GRAY_LEVELS = {0: [0], 1: [1, -1], 2: [3, 1, -3, -1]}
 

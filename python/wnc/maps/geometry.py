@@ -11,6 +11,8 @@ from .alphabets import Complexes, Floats, Integers, finite_complexes, unit_alpha
 
 #: Values nearer than this are one value, so that no choice depends on a machine's rounding.
 TOLERANCE = 1e-9
+# The same for an alphabet's own shape, since GNU Radio holds alphabets in single precision.
+_SHAPE_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ def singular_states(alphabet: ArrayLike) -> Complexes:
     _, power_b, real, imaginary = geometry_of(unit_alphabet(alphabet)).terms
     both_step = (real != 0) | (imaginary != 0)
     states = -(real - 1j * imaginary)[both_step] / power_b[both_step]
-    angles = (np.angle(states) + TOLERANCE) % (2 * np.pi)
+    angles = (np.angle(states) + _SHAPE_TOLERANCE) % (2 * np.pi)
     examples, _ = _distinct(np.array([np.log(np.abs(states)), angles]))
     return np.asarray(states[examples])
 
@@ -105,11 +107,11 @@ def to_unit_peak(h_a: Complexes, h_b: Complexes) -> tuple[Complexes, Complexes]:
     return h_a / peak, h_b / peak
 
 
-def ranks(values: Floats) -> Integers:
+def ranks(values: Floats, tolerance: float = TOLERANCE) -> Integers:
     """Each value's place among the distinct ones, along the last axis."""
     order = np.argsort(values, axis=-1)
     rising = np.take_along_axis(values, order, -1)
-    steps = np.diff(rising, axis=-1, prepend=rising[..., :1]) > TOLERANCE
+    steps = np.diff(rising, axis=-1, prepend=rising[..., :1]) > tolerance
     places = np.empty(values.shape, np.int64)
     np.put_along_axis(places, order, np.cumsum(steps, axis=-1), -1)
     return places
@@ -117,7 +119,7 @@ def ranks(values: Floats) -> Integers:
 
 def _distinct(columns: Floats) -> tuple[Integers, Integers]:
     """An example of each distinct column, in rising order, and which of those each column is."""
-    places = ranks(columns)
+    places = ranks(columns, _SHAPE_TOLERANCE)
     keys = np.ravel_multi_index(tuple(places), places.max(axis=1) + 1)
     _, examples, which = np.unique(keys, return_index=True, return_inverse=True)
     return examples, which

@@ -9,7 +9,10 @@ from .geometry import TOLERANCE, geometry_of, singular_states
 
 #: Nine bits name a map, as in the paper.
 MAX_MAPS = 512
-MAX_SINGULAR_STATES = 1000
+#: Each may need a map of its own.
+MAX_SINGULAR_STATES = 500
+#: More maps than this are thinned out.
+FEW_MAPS = 16
 
 # Many distances tie at a singular state itself, and the clustering would then depend on the order
 # of the labels. So each is probed from just beside it, in a direction that is no axis of symmetry.
@@ -32,20 +35,20 @@ def cardinalities(maps: Integers) -> Integers:
 def search_maps(alphabet: Complexes) -> Integers:
     """The plain map, then the others by rising cardinality.
 
-    They are all that the clustering finds, if those fit a book, and otherwise the few among them
-    that reach the same minimum distances (the paper's section IV-A).
+    They are all that the clustering finds, if those are few, and otherwise enough of them to
+    reach the same minimum distances (the paper's section IV-A).
     """
     states = singular_states(alphabet)
     if len(states) > MAX_SINGULAR_STATES:
         raise ValueError(
             f"the alphabet has {len(states):,} singular fade states and the limit is "
-            f"{MAX_SINGULAR_STATES:,}: use fewer points, or more regular ones"
+            f"{MAX_SINGULAR_STATES}: use fewer points, or more regular ones"
         )
     probes = np.concatenate([states * _BESIDE, _spiral(states)])
     best = np.array([cluster(alphabet, 1, ratio) for ratio in probes])
     distinct = {table.tobytes(): table for table in (plain_map(len(alphabet)), *best)}
     maps = np.array(list(distinct.values()))
-    if len(maps) > MAX_MAPS:
+    if len(maps) > FEW_MAPS:
         maps = maps[_cover(_serves(alphabet, maps, probes, best), maps, len(states))]
     return np.asarray(maps[np.argsort(cardinalities(maps), kind="stable")])
 
@@ -53,7 +56,7 @@ def search_maps(alphabet: Complexes) -> Integers:
 def _spiral(states: Complexes) -> Complexes:
     """Ratios spread evenly in decibels and angle, out to where one terminal drowns the other."""
     count = max(_LEAST_PROBES, _PROBES_A_STATE * len(states))
-    # No distance is short beyond the last state by more than the spacing of the states.
+    # Beyond this, no two pairs are nearer than the weaker terminal's own points.
     reach = np.log(np.abs(states).max() + 1)
     turns = np.arange(count) + 0.5
     return np.asarray(np.exp(reach * (2 * turns / count - 1) + 1j * _GOLDEN_ANGLE * turns))
