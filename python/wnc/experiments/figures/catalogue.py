@@ -7,7 +7,17 @@ from functools import partial
 from pathlib import Path
 
 from ..sweep.table import replacing, write_csv
-from . import comparison, constellations, maps, rate_regions, robustness, side_link
+from . import (
+    comparison,
+    constellations,
+    maps,
+    rate_regions,
+    robustness,
+    side_link,
+    two_way_diversity,
+    two_way_planes,
+    two_way_rates,
+)
 from .drawing import Drawn
 from .runner import Runner
 
@@ -26,6 +36,15 @@ FIGURES: dict[str, Callable[[Runner], Drawn]] = {
     "butterfly-17": robustness.draw,
     "butterfly-20": partial(comparison.draw, 3, 0),
     "butterfly-21": partial(comparison.draw, -1, 5),
+    "two-way-4": partial(two_way_planes.draw_regions, "closest-neighbour"),
+    "two-way-5": partial(two_way_planes.draw_distances, 2),
+    "two-way-7": two_way_rates.draw_qpsk,
+    "two-way-8": two_way_rates.draw_required_snr,
+    "two-way-10": partial(two_way_planes.draw_regions, "minimum-distance"),
+    "two-way-11": partial(two_way_planes.draw_distances, 4),
+    "two-way-12": two_way_rates.draw_rules,
+    "two-way-13": two_way_rates.draw_16qam,
+    "two-way-14": two_way_diversity.draw,
 }
 
 
