@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/wnc/core/channel/noise.h>
+#include <gnuradio/wnc/core/relaying/broadcast.h>
 #include <gnuradio/wnc/core/relaying/source.h>
 
 // The parts of the core that the experiments drive directly, a batch of rounds at a time.
