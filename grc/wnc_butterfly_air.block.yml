@@ -53,6 +53,16 @@ parameters:
   label: Taps
   dtype: int
   default: '1'
+- id: rician_db
+  label: Rician Factor (dB)
+  dtype: raw
+  default: None
+  hide: part
+- id: fade_rounds
+  label: Fade Length (rounds)
+  dtype: int
+  default: '1'
+  hide: part
 - id: clock_ppm
   label: Clock Offset (ppm)
   dtype: real
@@ -143,6 +153,8 @@ asserts:
 - ${ abs(cfo_hz + source_cfo_hz) <= samp_rate / 2 }
 - ${ -32 <= delay_b <= 32 }
 - ${ 1 <= taps <= 16 }
+- ${ rician_db is None or -100 <= rician_db <= 100 }
+- ${ 1 <= fade_rounds <= 1e6 }
 - ${ -200 <= clock_ppm <= 200 }
 - ${ abs(dc) <= 1e6 }
 - ${ 0 <= clip <= 1e6 }
@@ -167,6 +179,8 @@ templates:
         source_cfo_hz=${source_cfo_hz},
         delay_b=${delay_b},
         taps=${taps},
+        rician_db=${rician_db},
+        fade_rounds=${fade_rounds},
         clock_ppm=${clock_ppm},
         dc=${dc},
         clip=${clip},
@@ -181,6 +195,7 @@ templates:
   - set_snr(${snr_mac}, ${snr_hsi}, ${snr_bc}, ${snr_direct})
   - set_cfo_hz(${cfo_hz}, ${source_cfo_hz})
   - set_phase_deg(${phase_deg})
+  - set_gain_b_db(${gain_b_db})
   - set_drift_deg(${drift_deg})
   - set_feedback_loss(${feedback_loss})
 
@@ -210,6 +225,9 @@ documentation: |-
       Delay of B (samples): B's lag behind A, in samples.
       Taps: Rayleigh taps per link, drawn from the seed, with unit mean gain; 1 is a flat
           channel.
+      Rician Factor (dB): Line of sight over scattered power, in dB, of a flat fade on each
+          link; -100 is Rayleigh, and None is no fading.
+      Fade Length (rounds): Rounds for which a fade lasts.
       Clock Offset (ppm): Sample-clock offset over each hop, in parts per million.
       DC: DC added at the receiver, in sample units; a burst's RMS is 0.2.
       Clip Level: I and Q are clipped at this level, in sample units; 0 for no clipping.

@@ -8,6 +8,11 @@ parameters:
   label: Balance Limit (dB)
   dtype: real
   default: '20'
+- id: book
+  label: Map Book
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - label: in
@@ -36,7 +41,7 @@ asserts:
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.relay(balance_db=${balance_db})
+  make: wnc.relay(balance_db=${balance_db}, book=${book})
   callbacks:
   - set_balance_db(${balance_db})
 
@@ -57,5 +62,6 @@ documentation: |-
       Balance Limit (dB): The largest difference in amplitude, in dB, that the sources
           even out on a carrier; 0 corrects phase alone. Neither source ever raises its
           mean power.
+      Map Book: The ID of the terminals' Map Book, to relay for a two-way pair; else None.
 
 file_format: 1

@@ -95,6 +95,37 @@ def test_the_usrp_programs_carry_two_files(programs, tmp_path, settings):
         assert f"ok usrp_{call}" in calls.read_text()
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"virtual": {"phase_deg": 0}},
+        {"virtual": {"phase_deg": 90, "cfo_hz": 500}},
+        {"virtual": {"phase_deg": 45}, "mode": {"rate_b": 0.8}},
+        {"virtual": {"phase_deg": 45, "gain_b_db": -3.01}},
+        {"virtual": {"phase_deg": 90}, "mode": {"maps": "xor", "prerotation": True}},
+    ],
+    ids=["0 degrees", "90 degrees", "45 degrees, coded", "singular", "prerotated"],
+)
+def test_the_usrp_terminals_swap_two_files(programs, tmp_path, settings):
+    rng, data = np.random.default_rng(2), {}
+    for flow, size in (("a", 9000), ("b", 4000)):
+        (tmp_path / flow).write_bytes(rng.bytes(size))
+        data |= {f"send_{flow}": flow, f"recv_{flow}": f"{flow}.out"}
+    calls = tmp_path / "calls"
+    with Lab(tmp_path, two_way=True, data=data, lead_factor=3, **settings) as lab:
+        for node in reversed(lab.testbed.nodes()):
+            kind, _, role = node.partition("_")
+            runner = [sys.executable, TESTS / "support/checked_uhd.py", lab.testbed.virtual.port]
+            command = [*runner, calls, programs / f"usrp_{kind}.py"]
+            lab.start(node, *(["--role", role.upper()] if role else []), command=command)
+        for flow in "ab":
+            lab.await_event(f"terminal_{flow}", "file_complete")
+        assert set(lab.interrupt().values()) == {0}
+    for flow in "ab":
+        assert (tmp_path / f"{flow}.out").read_bytes() == (tmp_path / flow).read_bytes()
+    assert "WRONG" not in calls.read_text()
+
+
 def test_a_usrp_program_stops_before_its_radio_without_a_frequency(programs, tmp_path):
     (tmp_path / "testbed.yaml").write_text(run_wnc("testbed", "--show-config").stdout)
     result = run_wnc("virtual", programs / "usrp_source.py", cwd=tmp_path)
@@ -138,6 +169,11 @@ graph.wait()
                 ("set_snr_bc(0)", 0, 0),
                 ("set_snr_bc(22), graph.set_adapt('coded')", 3.5, 6),
             ],
+        ),
+        (
+            "two_way_loopback",
+            "meter",
+            [("set_phase(90)", 2, 2), ("set_snr(5)", 0, 0), ("set_snr(30)", 2, 2)],
         ),
     ],
 )

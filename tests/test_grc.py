@@ -30,6 +30,7 @@ def placed(platform, key, **values):
     variable = graph.new_block("variable")
     variable.params["id"].set_value("samp_rate")
     variable.params["value"].set_value("1e6")
+    graph.new_block("wnc_map_book").params["id"].set_value("book")
     block = graph.new_block(key)
     for name, value in {"id": "block", **values}.items():
         block.params[name].set_value(str(value))
@@ -48,14 +49,14 @@ def test_every_block_is_in_companion():
         for name in wnc.__all__
         if name.islower() and isinstance(getattr(wnc, name), type)
     }
-    assert blocks | {"wnc_testbed_file"} == set(KEYS)
+    assert blocks | {"wnc_testbed_file", "wnc_map_book"} == set(KEYS)
 
 
-@pytest.mark.parametrize("key", sorted(set(KEYS) - set(TESTBED)))
+@pytest.mark.parametrize("key", sorted(set(KEYS) - {*TESTBED, "wnc_map_book"}))
 def test_the_generated_code_builds_the_block_with_the_ports_drawn(platform, key):
     block = placed(platform, key)
     assert errors(block) == []
-    scope = {"wnc": wnc, "samp_rate": 1e6}
+    scope = {"wnc": wnc, "samp_rate": 1e6, "book": wnc.map_book()}
     made = eval(block.templates.render("make"), scope)
     for callback in block.get_callbacks():
         eval(callback, scope | {"self": SimpleNamespace(block=made)})
@@ -101,6 +102,14 @@ def test_help_covers_every_parameter(key):
 )
 def test_asserts_catch_bad_values(platform, key, values):
     assert any("Assertion" in text for text in errors(placed(platform, key, **values)))
+
+
+def test_companion_takes_a_users_map_and_names_the_pairs_of_a_bad_one(platform):
+    modular = [[(a + b) % 4 for b in range(4)] for a in range(4)]
+    assert errors(placed(platform, "wnc_map_book", maps=[modular], alphabet=[-3, -1, 1, 3])) == []
+    modular[2][3] = modular[2][0]
+    [error] = errors(placed(platform, "wnc_map_book", maps=[modular]))
+    assert "(2, 0)" in error and "(2, 3)" in error
 
 
 def test_the_type_stubs_name_what_the_module_has():

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
-from . import maps, theory
+from . import linear, maps, theory
 from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
@@ -38,6 +38,7 @@ from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
 from .testbed.relay_station import relay_station
 from .testbed.source_station import source_station
+from .testbed.terminal_station import terminal_station
 
 __all__ = [
     "CARRIERS",
@@ -56,6 +57,7 @@ __all__ = [
     "hierarchical_demapper",
     "hierarchical_soft_demapper",
     "interference_canceller",
+    "linear",
     "link_meter",
     "load_testbed",
     "map_book",
@@ -78,6 +80,7 @@ __all__ = [
     "source_station",
     "superposition_mapper",
     "terminal",
+    "terminal_station",
     "theory",
     "turbo_decoder",
     "turbo_encoder",

@@ -15,8 +15,8 @@ from contextlib import ExitStack, contextmanager
 import yaml
 from gnuradio import wnc
 from gnuradio.wnc.experiments.testbed import _free_ports
-from gnuradio.wnc.testbed.file import DEFAULT_FILE
-from gnuradio.wnc.testbed.settings import NODES
+from gnuradio.wnc.testbed.file import DEFAULT_FILE, TWO_WAY_FILE
+from gnuradio.wnc.testbed.settings import ALL_NODES
 from gnuradio.wnc.testbed.virtual.air import Air
 
 WNC = shutil.which("wnc")
@@ -37,14 +37,14 @@ def wait_until(condition, seconds=60):
     return result
 
 
-def write_testbed(path, slowdown=SLOWDOWN, lead_factor=1, **sections):
+def write_testbed(path, slowdown=SLOWDOWN, lead_factor=1, two_way=False, **sections):
     """The default file on free ports, in slow motion, so that a busy computer keeps up."""
-    settings = yaml.safe_load(DEFAULT_FILE.read_text())
-    for name, port in zip([*NODES, "virtual"], _free_ports(5), strict=True):
-        settings[name]["port"] = port
+    settings = yaml.safe_load((TWO_WAY_FILE if two_way else DEFAULT_FILE).read_text())
+    gains = {"tx_gain_a": 10, "tx_gain_b": 11, "tx_gain": 12}
+    for name, port in zip([*ALL_NODES, "virtual"], _free_ports(7), strict=True):
+        if name in settings:
+            settings[name] |= {"port": port} | {k: gains[k] for k in gains if k in settings[name]}
     settings["radio"] |= {"frequency": 2450e6, "samp_rate": 1e6 / slowdown}
-    settings["source"] |= {"tx_gain_a": 10, "tx_gain_b": 11}
-    settings["relay"]["tx_gain"] = 12
     for lead in ("source_lead", "relay_lead"):
         settings["timing"][lead] *= slowdown * lead_factor
     for name, values in sections.items():
@@ -77,7 +77,7 @@ class Lab(ExitStack):
         super().__init__()
         self.directory = directory
         self.config = write_testbed(directory / "testbed.yaml", **settings)
-        self.configs = dict.fromkeys(NODES, self.config)
+        self.configs = dict.fromkeys(ALL_NODES, self.config)
         self.testbed = wnc.load_testbed(self.config)
         self.air = Air(self.testbed)
         self.processes = {}

@@ -128,7 +128,7 @@ def test_every_cut_and_flipped_bit_is_malformed(source):
 
 
 def test_no_payload_breaks_a_handler(source):
-    peers, gate = Peers(source.link, "destination_a", 7), _native.receive_gate(1e6, 0)
+    peers, gate = Peers(source.link, 7), _native.receive_gate(1e6, 0)
     receive_side_link(source.testbed, source.link, gate)
     rng = np.random.default_rng(2)
     sizes = [*range(40), 16396, 16400, 60_000]

@@ -10,7 +10,8 @@ namespace {
 using namespace core;
 using namespace py::literals;
 
-std::shared_ptr<MapBook> make_book(const Array<Complex>& alphabet_a, const Array<Complex>& alphabet_b,
+std::shared_ptr<MapBook> make_book(const Array<Complex>& alphabet_a,
+                                   const Array<Complex>& alphabet_b,
                                    const std::vector<Array<int>>& tables,
                                    const std::vector<Array<Complex>>& broadcasts, int sub_bands,
                                    const std::string& selection)
@@ -36,6 +37,7 @@ void bind_maps(py::module_& module)
         .def(py::init(&make_book), "alphabet_a"_a, "alphabet_b"_a, "maps"_a, "broadcasts"_a,
              "sub_bands"_a, "selection"_a)
         .def("__len__", &MapBook::size)
+        .def_property_readonly("fingerprint", &MapBook::fingerprint)
         .def_property_readonly("bits", &MapBook::bits)
         .def_property_readonly("signal_symbols", &MapBook::signal_rows,
                                "The OFDM symbols that naming the maps adds to each burst.")

@@ -32,6 +32,7 @@ void bind_timing(py::module_& module)
             "sample"_a);
     py::class_<Padding>(module, "Padding")
         .def(py::init<int, int>(), "before"_a, "after"_a)
+        .def_property_readonly("before", &Padding::before)
         .def("slot", &Padding::slot, "burst"_a);
 }
 
@@ -59,7 +60,8 @@ void bind_radio_blocks(py::module_& module)
             "pass_feedback",
             [](source_timer& self, const py::bytes& record) { self.pass_feedback(record); },
             "record"_a);
-    module.def("terminal_timer", &make_terminal_timer, "gate"_a, "samp_rate"_a, "lead"_a, "padding"_a);
+    module.def("terminal_timer", &make_terminal_timer, "gate"_a, "samp_rate"_a, "lead"_a,
+               "padding"_a);
     bind_block<relay_timer>(module, "relay_timer", "The relay's stream to timed bursts.")
         .def(py::init(&relay_timer::make), "gate"_a, "samp_rate"_a, "lead"_a, "padding"_a)
         .def(

@@ -7,7 +7,7 @@ import click
 
 from ..experiments import doctor as checks
 from ..testbed.file import load_testbed, plain_settings
-from ..testbed.settings import NODES
+from ..testbed.settings import ALL_NODES
 from .node import Role
 from .options import bad_arguments, config_option, json_option
 from .output import print_json
@@ -18,7 +18,7 @@ from .output import print_json
 @click.option(
     "--radio",
     "radios",
-    type=Role(NODES),
+    type=Role(ALL_NODES),
     multiple=True,
     help="Also open and check this node's radio, without transmitting. May be repeated.",
 )

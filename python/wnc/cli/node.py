@@ -15,7 +15,7 @@ from ..nodes.values import PARSERS, Number, whole
 from ..testbed.checks import check_consistent
 from ..testbed.file import load_testbed
 from ..testbed.program import NodeProgram, run_air
-from ..testbed.settings import NODES, Testbed, Virtual
+from ..testbed.settings import ALL_NODES, FLOWS, TERMINALS, Testbed, Virtual
 from .files import file_options, report_gaps
 from .options import Parsed, bad_arguments, config_option, json_option, record_option
 from .output import print_json
@@ -25,12 +25,12 @@ _START_SECONDS = 10
 _FINISH_SECONDS = 20
 #: The options that only some roles take.
 _ROLES_OF = {
-    "rounds": ("source",),
-    "send_a": ("source",),
-    "send_b": ("source",),
-    "recv_a": ("destination_a",),
-    "recv_b": ("destination_b",),
-    "record": NODES[1:],
+    "rounds": ("source", *TERMINALS),
+    "send_a": ("source", "terminal_a"),
+    "send_b": ("source", "terminal_b"),
+    "recv_a": ("destination_a", "terminal_b"),
+    "recv_b": ("destination_b", "terminal_a"),
+    "record": ALL_NODES[1:],
 }
 
 
@@ -40,7 +40,7 @@ class Role(click.Choice):  # type: ignore[type-arg]  # generic only in newer Cli
 
 
 @click.command()
-@click.argument("role", type=Role([*NODES, "air"]), metavar="ROLE")
+@click.argument("role", type=Role([*ALL_NODES, "air"]), metavar="ROLE")
 @config_option(required=True, help="The testbed file.")
 @click.option("--virtual", is_flag=True, help="Use a virtual radio, in the air of `wnc node air`.")
 @click.option(
@@ -66,8 +66,9 @@ def node(
 ) -> None:
     """Run one node of a testbed on its radio.
 
-    ROLE is source (both of them), relay, destination_a or destination_b. Or it is air, which
-    serves the virtual radios. Nodes may start in any order.
+    ROLE is source (both of them), relay, destination_a or destination_b; a two-way relay has
+    terminal_a and terminal_b. Or it is air, which serves the virtual radios. Nodes
+    may start in any order.
     """
     stop_on_signals()
     with bad_arguments():
@@ -110,12 +111,13 @@ def _with_files(testbed: Testbed, files: dict[str, Path | None]) -> Testbed:
 
 
 def _conclude(role: str, program: NodeProgram, testbed: Testbed, as_json: bool) -> None:
-    final, flow = program.station.final, role[-1]
+    final = program.station.final
+    flow = next((flow for flow in FLOWS if testbed.receiver(flow) == role), None)
     if as_json:
         print_json(final)
     if program.station.failure():
         raise RuntimeError(program.station.failure())
-    if role.startswith("destination") and isinstance(testbed.data.recv(flow), Path):
+    if flow and isinstance(testbed.data.recv(flow), Path):
         if not final["file"]:
             raise RuntimeError(f"no file arrived for {testbed.data.recv(flow)}")
         if report_gaps({flow: final["file"] | {"gaps": final["gaps"]}}):
@@ -132,7 +134,7 @@ def _conclude(role: str, program: NodeProgram, testbed: Testbed, as_json: bool) 
     show_default=True,
     help="The air's.",
 )
-@click.option("--node", "name", type=Role(NODES), help="Needed if two radios have one address.")
+@click.option("--node", "name", type=Role(ALL_NODES), help="Needed if two radios have one address.")
 @click.argument("program", type=click.Path(exists=True, dir_okay=False))
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def virtual(port: int, name: str | None, program: str, arguments: tuple[str, ...]) -> None:

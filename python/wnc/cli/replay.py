@@ -8,7 +8,8 @@ import click
 
 from ..experiments.replay import Replay
 from ..experiments.scenario import Report
-from ..testbed.recording import RECEIVERS, Recording, find_recordings
+from ..testbed.recording import RECEIVERS, SENT, Recording, find_recordings
+from ..testbed.settings import TERMINALS
 from ..testbed.status import snr_text
 from .files import check_outputs, receive_options, report_gaps
 from .node import Role
@@ -35,10 +36,14 @@ def replay(
     with bad_arguments():
         recordings = [_with_node(each, node) for each in find_recordings(recording)]
         for flow, path in outputs.items():
-            if path and all(each.node != f"destination_{flow}" for each in recordings):
-                raise ValueError(f"--recv-{flow} needs a recording of destination_{flow}")
+            if path and all(each.flow != flow for each in recordings):
+                raise ValueError(
+                    f"--recv-{flow} needs a recording of destination_{flow}, or of the other terminal"
+                )
         inputs: dict[str, Path | None] = {
-            str(path): path for each in recordings for path in (each.meta, each.data)
+            str(path): path
+            for each in recordings
+            for path in (each.meta, each.data, each.meta.with_suffix(SENT))
         }
         check_outputs(inputs, {"--recv-a": recv_a, "--recv-b": recv_b, "--plot": plot})
     run = Replay(recordings, outputs)
@@ -52,14 +57,16 @@ def replay(
         from ..experiments.views import save_views
 
         nodes = {
-            each["node"]: each["stats"] for each in report["recordings"] if each["stats"]["bursts"]
+            f"destination_{each['flow']}" if each["flow"] else "relay": each["stats"]
+            for each in report["recordings"]
+            if each["stats"]["bursts"]
         }
         points = {
             view: each
             for view, each in run.constellations.items()
             if view.partition(".")[0] in nodes
         }
-        save_views(plot, "Replay", nodes, points)
+        save_views(plot, "Replay", nodes, points, any(each.book for each in recordings))
     for each in recordings:
         if each.stray_bytes or not each.samples:
             click.echo(f"wnc: {each.data} is cut short after {each.samples:,} samples", err=True)
@@ -75,6 +82,9 @@ def replay(
 def _with_node(recording: Recording, node: str | None) -> Recording:
     if not (recording.node or node):
         raise ValueError(f"{recording.meta} does not say which node heard it; give --node")
+    own_frames = recording.meta.with_suffix(SENT)
+    if recording.node in TERMINALS and not (recording.book and own_frames.is_file()):
+        raise ValueError(f"a terminal needs its wnc:book, and what it sent: {own_frames}")
     return replace(recording, node=recording.node or node)
 
 
@@ -86,8 +96,9 @@ def _row(result: Report) -> Row:
             f"A {snr_text(stats['snr_a_db'])}, B {snr_text(stats['snr_b_db'])}"
         )
     else:
+        side = "" if result["node"] in TERMINALS else f"side {snr_text(stats['snr_hsi_db'])}, "
         outcome = (
             f"{stats['frames']:,} of {stats['rounds']:,} frames, {stats['packets']:,} packets; "
-            f"side {snr_text(stats['snr_hsi_db'])}, relay {snr_text(stats['snr_bc_db'])}"
+            f"{side}relay {snr_text(stats['snr_bc_db'])}"
         )
     return Path(result["path"]).stem, f"{result['samples']:,}", f"{stats['bursts']:,}", outcome

@@ -61,11 +61,12 @@ def conclude(
         # Matplotlib takes longer to import than a short run takes.
         from ..experiments.views import save_views
 
+        name = report["scheme"] if "sum_rate" in report else f"Mode ({report['nb']},{report['ns']})"
         heading = (
-            f"Mode ({report['nb']},{report['ns']}): throughput {report['throughput']:.3f} "
+            f"{name}: throughput {report['throughput']:.3f} "
             f"bit/symbol over {report['rounds']} rounds"
         )
-        save_views(plot, heading, report["nodes"], points)
+        save_views(plot, heading, report["nodes"], points, "sum_rate" in report)
     if report["unsent_rounds"]:
         click.echo(
             f"wnc: prerotation did not lock, so {report['unsent_rounds']} rounds were not sent "
@@ -95,7 +96,11 @@ def _print_summary(report: Report) -> None:
     print_table(rows)
     click.echo()
     destinations = (report["nodes"][f"destination_{role}"] for role in "ab")
-    print_table(_destination_rows(report["rounds"], *destinations), ("Destination", "A", "B"))
+    rows = _destination_rows(report["rounds"], *destinations)
+    if "sum_rate" in report:
+        print_table([row for row in rows if "ide link" not in row[0]], ("Flow", "A to B", "B to A"))
+    else:
+        print_table(rows, ("Destination", "A", "B"))
 
 
 def _destination_rows(rounds: int, *flows: Report) -> list[Row]:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..experiments.testbed import VirtualTestbed, scenario_of
-from ..testbed.file import DEFAULT_FILE, load_testbed
+from ..testbed.file import DEFAULT_FILE, TWO_WAY_FILE, load_testbed
 from .options import bad_arguments, config_option
 from .output import progress_bar
 from .runs import conclude, prepare, run_options
@@ -18,7 +18,7 @@ from .signals import stop_on_signals
 
 @click.command()
 @config_option(help="A testbed file to try out, on loopback. Options override it.")
-@click.option("--show-config", is_flag=True, help="Print the default testbed file, and exit.")
+@click.option("--show-config", is_flag=True, help="Print the testbed file of --scheme, and exit.")
 @click.option(
     "--side-links",
     type=click.Choice(["air", "emulated"]),
@@ -34,9 +34,10 @@ def testbed(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Run the nodes as four processes on virtual radios, in real time."""
+    """Run the nodes as processes on virtual radios, in real time."""
     if show_config:
-        click.echo(DEFAULT_FILE.read_text(), nl=False)
+        file = TWO_WAY_FILE if options["scheme"] == "two-way" else DEFAULT_FILE
+        click.echo(file.read_text(), nl=False)
         return
     stop_on_signals()
     with ExitStack() as stack:

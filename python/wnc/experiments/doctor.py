@@ -14,7 +14,7 @@ from ..installation import BLOCKS, companion_problem
 from ..nodes.files import can_write
 from ..testbed import checks, clock, n210
 from ..testbed.radio import open_usrp, set_up
-from ..testbed.settings import FLOWS, N210, NODES, Testbed
+from ..testbed.settings import FLOWS, N210, Testbed
 from .loopback import Loopback
 from .scenario import Scenario
 
@@ -61,13 +61,14 @@ def settings(testbed: Testbed) -> Iterator[Finding]:
     mode, radio = testbed.mode, testbed.radio
     tuning = f"{radio.frequency / 1e6:.10g} MHz" if radio.frequency else "no frequency"
     peak = mode.format().information_bits / (mode.symbols * DATA_CARRIERS)
+    name = mode.scheme if mode.two_way() else f"mode ({mode.nb},{mode.ns})"
     yield Finding(
         "ok",
         "file",
-        f"{tuning}, {radio.samp_rate / 1e6:g} MS/s, mode ({mode.nb},{mode.ns}) at {peak:.3g} "
+        f"{tuning}, {radio.samp_rate / 1e6:g} MS/s, {name} at {peak:.3g} "
         f"bit/symbol, rounds of {1e3 * testbed.round_seconds():.3g} ms",
     )
-    missing = (each for node in NODES for each in checks.missing_settings(testbed, node))
+    missing = (each for node in testbed.nodes() for each in checks.missing_settings(testbed, node))
     hardware = _hardware_advice(testbed) if radio.model == N210 else ()
     for key, problem in dict.fromkeys([*missing, *hardware, *_host_advice(testbed)]):
         yield Finding("warning", "file", f"{testbed.origin.locate(key)}: {problem}")
@@ -76,20 +77,25 @@ def settings(testbed: Testbed) -> Iterator[Finding]:
 def _hardware_advice(testbed: Testbed) -> Iterator[checks.Finding]:
     radio = testbed.radio
     yield from checks.inexact_tuning(testbed)
-    if testbed.source.address and "1=" not in testbed.source.address:
-        yield "source.address", "the sources are two N210s, so give addr0=...,addr1=..."
     if n210.divider(radio.samp_rate) % 2:
         yield "radio.samp_rate", "100e6 over this is odd, so the band's edges droop"
-    if radio.samp_rate > n210.MAX_SHARED_RATE:
-        yield "radio.samp_rate", "above 12.5e6, each source needs an Ethernet link of its own"
     if radio.samp_rate > 20e6 and (radio.bandwidth or 0) < 28e6:
         yield "radio.bandwidth", "the receivers' filter is narrower than the signal; set 28e6"
+    if testbed.mode.two_way():
+        for node in testbed.senders():
+            if testbed.site(node).clock_source[0] == "internal":
+                yield f"{node}.clock_source", "without a common clock, the terminals drift apart"
+        return
+    if testbed.source.address and "1=" not in testbed.source.address:
+        yield "source.address", "the sources are two N210s, so give addr0=...,addr1=..."
+    if radio.samp_rate > n210.MAX_SHARED_RATE:
+        yield "radio.samp_rate", "above 12.5e6, each source needs an Ethernet link of its own"
     if testbed.source.clock_source[1] == "internal":
         yield "source.clock_source", "without a common clock, prerotation cannot follow B"
 
 
 def _host_advice(testbed: Testbed) -> Iterator[checks.Finding]:
-    if not testbed.key and not IPv4Address(testbed.source.host).is_loopback:
+    if not testbed.key and not IPv4Address(testbed.relay.host).is_loopback:
         yield "key", "not set, so anyone on the network can pose as a node"
     for flow in FLOWS:
         send, recv = testbed.data.send(flow), testbed.data.recv(flow)

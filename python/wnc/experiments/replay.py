@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes recordings again."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pmt
 from gnuradio import blocks, gr
 
 from ..nodes.base import Stats
@@ -12,12 +15,38 @@ from ..nodes.butterfly import destination, relay
 from ..nodes.files import FileReceiver
 from ..nodes.messages import MessageSink, Snapshots, pdu_bytes
 from ..nodes.paths import ComplexArray
-from ..testbed.recording import SAMPLE_BYTES, Recording
+from ..testbed.checks import MAX_DESTINATION_MEMORY
+from ..testbed.recording import SAMPLE_BYTES, Recording, sent_frames
 from ..testbed.settings import FLOWS
 from .running import run_graph
 from .scenario import Report
 
 _FULL_SCALE = 32767
+
+
+class _OwnFrames(gr.sync_block):
+    """Passes a terminal's samples, and gives its decoder what it sent, some rounds ahead."""
+
+    _AHEAD = 1024
+
+    def __init__(self, recording: Recording) -> None:
+        super().__init__("own_frames", [np.complex64], [np.complex64])
+        self._frames = sent_frames(recording)
+        self._places: deque[int] = deque(maxlen=self._AHEAD)
+        self._port = pmt.intern("sent")
+        self.message_port_register_out(self._port)
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        count = len(outputs[0])
+        outputs[0][:] = inputs[0][:count]
+        while len(self._places) < self._AHEAD or self._places[0] <= self.nitems_read(0) + count:
+            if (entry := next(self._frames, None)) is None:
+                break
+            sample, round_, frame = entry
+            self._places.append(sample)
+            data = pmt.init_u8vector(len(frame), list(frame))
+            self.message_port_pub(self._port, pmt.cons(pmt.to_pmt({"round": round_}), data))
+        return count
 
 
 class Replay:
@@ -39,6 +68,7 @@ class Replay:
                     {
                         "path": str(recording.meta),
                         "node": recording.node,
+                        "flow": recording.flow,
                         "samples": recording.samples,
                         "stray_bytes": recording.stray_bytes,
                         "stats": stats,
@@ -55,23 +85,26 @@ class Replay:
 
     def _decode(self, recording: Recording, progress: Callable[[int], None], done: int) -> Stats:
         name, graph = str(recording.node), gr.top_block("replay")
-        node: Any = relay() if name == "relay" else destination(name[-1], memory=recording.memory)
+        flow, book = recording.flow, recording.book
+        memory = MAX_DESTINATION_MEMORY if book else recording.memory
+        node: Any = destination(flow, memory=memory, book=book) if flow else relay(book=book)
         if recording.samples == 0:
             return dict(node.stats())
         reader = blocks.file_source(SAMPLE_BYTES[recording.datatype], str(recording.data))
+        chain = [reader]
         if recording.datatype == "ci16_le":
-            graph.connect(
-                reader, blocks.interleaved_short_to_complex(True, False, _FULL_SCALE), node
-            )
-        else:
-            graph.connect(reader, node)
-        packets = MessageSink(lambda pdu: self._store(name[-1], pdu))
+            chain.append(blocks.interleaved_short_to_complex(True, False, _FULL_SCALE))
+        if flow and book:
+            chain.append(_OwnFrames(recording))
+            graph.msg_connect(chain[-1], "sent", node, "sent")
+        graph.connect(*chain, node)
+        packets = MessageSink(lambda pdu: self._store(str(flow), pdu))
         if name == "relay":
             graph.connect(node, blocks.null_sink(gr.sizeof_gr_complex))
         else:
             graph.msg_connect(node, "out", packets, "in")
         snapshots = Snapshots(graph)
-        snapshots.watch(name, node)
+        snapshots.watch(f"destination_{flow}" if flow else name, node)
 
         def attend() -> None:
             if packets.error:
@@ -94,7 +127,7 @@ def _figures(results: list[Report]) -> Report:
     figures: Report = {}
     throughputs, rounds = [], [0]
     for flow in FLOWS:
-        parts = [each["stats"] for each in results if each["node"] == f"destination_{flow}"]
+        parts = [each["stats"] for each in results if each["flow"] == flow]
         total = {
             key: sum(part[key] for part in parts) for key in ("rounds", "frames", "bits", "symbols")
         }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A whole testbed on virtual radios: the air and the four nodes, each a process."""
+"""A whole testbed on virtual radios: the air and each node, as processes."""
 
 import random
 import socket
@@ -19,7 +19,7 @@ from ..nodes.settings import Conditions, Mode
 from ..nodes.traffic import FileTraffic
 from ..testbed.checks import check_consistent, inexact_tuning
 from ..testbed.file import save_testbed, with_transmit_defaults
-from ..testbed.settings import FLOWS, LOOPBACK, NODES, Endpoint, Origin, Testbed
+from ..testbed.settings import ALL_NODES, FLOWS, LOOPBACK, Endpoint, Origin, Testbed
 from .processes import Entry, NodeProcess, stop_all
 from .scenario import Report, Scenario
 
@@ -46,10 +46,10 @@ def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
     for key, problem in inexact_tuning(testbed):
         raise testbed.origin.refuse(key, problem)
     scenario.check_feedback_can_follow()
-    air_port, *ports = _free_ports(1 + len(NODES))
+    air_port, *ports = _free_ports(1 + len(ALL_NODES))
     sites: dict[str, Any] = {
         node: replace(testbed.site(node), host=LOOPBACK, port=port, address=f"name={node}")
-        for node, port in zip(NODES, ports, strict=True)
+        for node, port in zip(ALL_NODES, ports, strict=True)
     }
     places: dict[str, Any] = {
         name: place if isinstance(place, Endpoint) and IPv4Address(place.host).is_loopback else None
@@ -73,6 +73,11 @@ def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
 
 def _values(settings: Any, kind: type) -> dict[str, Any]:
     return {field.name: getattr(settings, field.name) for field in fields(kind)}
+
+
+def _own(stats: Report) -> Report:
+    """Without those of the node's parts."""
+    return {key: value for key, value in stats.items() if key not in (*FLOWS, "controller")}
 
 
 def _free_ports(count: int) -> list[int]:
@@ -119,12 +124,13 @@ class VirtualTestbed:
             stack.callback(stop_all, self._nodes)
             self._start(scratch)
             air_before = self._send(progress)
-            self._drain()
+            if not self._testbed.mode.two_way():
+                self._drain()
             stop_all(self._nodes)
             for node in self._nodes.values():
                 node.check_ended_well()
             for flow, traffic in self._traffic.items():
-                final = self._nodes[f"destination_{flow}"].stats
+                final = self._nodes[self._testbed.receiver(flow)].stats
                 if final["file"]:
                     traffic.receive_copy(scratch / flow, final["gaps"])
         return self._report(air_before)
@@ -142,12 +148,12 @@ class VirtualTestbed:
             files |= {f"send_{flow}": traffic.cutter.path(), f"recv_{flow}": scratch / flow}
         config = scratch / "testbed.yaml"
         save_testbed(replace(self._testbed, data=replace(self._testbed.data, **files)), config)
-        for name in ("air", *NODES):
+        for name in ("air", *self._testbed.nodes()):
             options = [f"--config={config}", "--virtual"]
-            if name == "source":
+            if name in self._testbed.senders():
                 options.append(f"--rounds={self.scenario.rounds}")
                 options.append(f"--room-bytes={self.scenario.room_bytes}")
-            elif name != "air" and self._record:
+            if name not in ("air", "source") and self._record:
                 options.append(f"--record={self._record}")
             self._nodes[name] = NodeProcess(name, options, self._note)
 
@@ -159,23 +165,29 @@ class VirtualTestbed:
                 self.on_warning(event)
 
     def _send(self, progress: Callable[[int], None]) -> Report:
-        """Until the source ends. Returns the air's statistics from when the source began."""
-        source, air_before = self._nodes["source"], None
+        """Until the senders end. Returns the air's statistics from when they began."""
+        senders, air_before = [self._nodes[name] for name in self._testbed.senders()], None
         rounds, last_change = 0, time.monotonic()
-        while source.running():
+        # Terminals send probes while they wait for each other.
+        counted = "data_rounds" if self._testbed.mode.two_way() else "rounds"
+        while any(sender.running() for sender in senders):
             for node in self._nodes.values():
-                if node is not source:
+                if node not in senders:
                     node.check_running()
-            stats = source.stats.get("a", {"rounds": 0, "data_rounds": 0})
+                elif not node.running():
+                    node.check_ended_well()
+            stats = senders[0].stats.get("a", {"rounds": 0, "data_rounds": 0})
             progress(stats["data_rounds"])
-            if stats["rounds"] != rounds:
-                rounds, last_change, self._sending = stats["rounds"], time.monotonic(), True
+            if stats[counted] != rounds:
+                rounds, last_change = stats[counted], time.monotonic()
+                self._sending = not self._testbed.mode.two_way() or rounds < self.scenario.rounds
                 air_before = air_before or self._nodes["air"].stats
             elif time.monotonic() - last_change > _STALL_SECONDS:
                 raise RuntimeError(f"the testbed stalled in round {rounds}")
             time.sleep(_POLL_SECONDS)
         self._sending = False
-        source.check_ended_well()
+        for sender in senders:
+            sender.check_ended_well()
         return air_before or {"seconds": 0, "slipped_seconds": 0}
 
     def _drain(self) -> None:
@@ -183,7 +195,7 @@ class VirtualTestbed:
         under_way = self._testbed.timing.relay_lead + 3 * self._testbed.round_seconds() + 0.1
         last = self._nodes["source"].stats["radio_time"] + under_way
         deadline = time.monotonic() + under_way + _DRAIN_SECONDS
-        if not all(map(self._testbed.shares_time, NODES)):
+        if not all(map(self._testbed.shares_time, self._testbed.nodes())):
             last, deadline = float("inf"), time.monotonic() + under_way + 0.5
         for flow in FLOWS:
             node = self._nodes[f"destination_{flow}"]
@@ -194,16 +206,25 @@ class VirtualTestbed:
                 time.sleep(_POLL_SECONDS)
 
     def _report(self, air_before: Report) -> Report:
-        nodes = {name: node.stats for name, node in self._nodes.items()}
-        pair, air = nodes.pop("source"), nodes.pop("air")
-        controller = {"controller": pair.pop("controller")} if "controller" in pair else {}
-        shared = {key: value for key, value in pair.items() if key not in FLOWS}
-        nodes = {f"source_{flow}": pair[flow] | shared for flow in FLOWS} | nodes | controller
+        testbed = self._testbed
+        stats = {name: node.stats for name, node in self._nodes.items()}
+        nodes = {}
+        for flow in FLOWS:
+            sender = stats[testbed.sender(flow)]
+            nodes[f"source_{flow}"] = _own(sender) | sender[flow]
+        nodes["relay"] = stats["relay"]
+        nodes |= {f"destination_{flow}": _own(stats[testbed.receiver(flow)]) for flow in FLOWS}
+        if testbed.mode.adapt and "source" in stats:
+            nodes["controller"] = stats["source"]["controller"]
         flows = [nodes[f"destination_{flow}"] for flow in FLOWS]
         wrong = sum(flow["wrong_packets"] for flow in flows)
         wrong += sum(traffic.wrong_packets for traffic in self._traffic.values())
 
-        source, senders = nodes["source_a"], (pair, nodes["relay"])
+        source, air = nodes["source_a"], stats["air"]
+        senders = [stats[name] for name in ("relay", *testbed.senders())]
+        if testbed.mode.two_way():
+            # The probes after the data only let the other terminal finish.
+            source["rounds"] = source["first_data_round"] + source["data_rounds"]
         slots = source["rounds"] - max(0, source["first_data_round"]) + source["unused_slots"]
         seconds, slipped = (air[key] - air_before[key] for key in ("seconds", "slipped_seconds"))
         late, timed = (

@@ -20,15 +20,25 @@ _PANELS = {
     "destination_a.broadcast": (1, 1, "Destination A hears the relay", "tab:green", ("snr_bc_db",)),
     "destination_b.broadcast": (1, 2, "Destination B hears the relay", "tab:green", ("snr_bc_db",)),
 }
+_TWO_WAY_PANELS = {
+    "relay.collision": _PANELS["relay.collision"],
+    "destination_b.broadcast": (0, 1, "Terminal A hears the relay", "tab:blue", ("snr_bc_db",)),
+    "destination_a.broadcast": (1, 1, "Terminal B hears the relay", "tab:red", ("snr_bc_db",)),
+}
 
 
 def save_views(
-    path: Path, heading: str, nodes: Mapping[str, Stats], points: Mapping[str, ComplexArray]
+    path: Path,
+    heading: str,
+    nodes: Mapping[str, Stats],
+    points: Mapping[str, ComplexArray],
+    two_way: bool,
 ) -> None:
-    figure = Figure(figsize=(12, 8.2), layout="constrained")
+    columns, panels = (2, _TWO_WAY_PANELS) if two_way else (3, _PANELS)
+    figure = Figure(figsize=(4.2 * columns, 8.2), layout="constrained")
     figure.suptitle(heading)
-    axes = figure.subplots(2, 3)
-    for view, (row, column, title, colour, snrs) in _PANELS.items():
+    axes = figure.subplots(2, columns)
+    for view, (row, column, title, colour, snrs) in panels.items():
         panel = axes[row][column]
         panel.set(title=title, xlabel="in-phase", ylabel="quadrature", aspect="equal")
         panel.grid(alpha=0.3)

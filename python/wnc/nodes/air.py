@@ -58,7 +58,7 @@ class butterfly_air(Node):
         _check_size("clock_ppm", clock_ppm, MAX_CLOCK_PPM)
         self._paths = draw_paths(seed, taps, phase_deg, delay_b, self._two_way)
         self._levels = Levels(snr_mac, snr_hsi, snr_bc, snr_direct, gain_b_db, self._two_way)
-        clocks = clock_rates(clock_ppm)
+        clocks = clock_rates(clock_ppm, self._two_way)
         self.links = {
             name: air_link(
                 phase_deg=self._paths[name].phase_deg,

@@ -118,10 +118,11 @@ class Levels:
         return snr - self.unit_snr[receiver] + self._gains_db.get(link, 0)
 
 
-def clock_rates(clock_ppm: float) -> dict[str, float]:
+def clock_rates(clock_ppm: float, two_way: bool = False) -> dict[str, float]:
     """The relay's clock runs `clock_ppm` ahead of the sources', and the destinations' of its."""
     step = 1 + 1e-6 * clock_ppm
-    return {"a": 1, "b": 1, "relay": step, "destination_a": step**2, "destination_b": step**2}
+    last = 1 if two_way else step**2
+    return {"a": 1, "b": 1, "relay": step, "destination_a": last, "destination_b": last}
 
 
 def derive_seed(seed: int, purpose: str) -> int:

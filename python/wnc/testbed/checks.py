@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..nodes.files import MIN_FILE_PACKET, same_file
 from . import n210
-from .settings import FLOWS, N210, NODES, Endpoint, Testbed
+from .settings import FLOWS, N210, TERMINALS, Endpoint, Testbed
 
 #: A dotted key, and what is the matter with it.
 Finding = tuple[str, str]
@@ -20,7 +20,10 @@ RATE_TOLERANCE = 1e-3
 _MAX_SOURCE_LEAD_ROUNDS = 200
 MAX_DESTINATION_MEMORY = 4096
 
-_TRANSMIT_KEYS = {"source": ("tx_gain_a", "tx_gain_b"), "relay": ("tx_gain",)}
+_TRANSMIT_KEYS = {
+    "source": ("tx_gain_a", "tx_gain_b"),
+    **dict.fromkeys(("relay", *TERMINALS), ("tx_gain",)),
+}
 
 
 def check_consistent(testbed: Testbed) -> None:
@@ -37,6 +40,9 @@ def check_ready(testbed: Testbed, node: str) -> None:
 
 def missing_settings(testbed: Testbed, node: str) -> Iterator[Finding]:
     """What has no safe default."""
+    if node not in testbed.nodes():
+        nodes = ", ".join(testbed.nodes())
+        yield "mode.scheme", f"{testbed.mode.scheme} has no {node}; its nodes are {nodes}"
     if testbed.radio.frequency is None:
         yield "radio.frequency", "not set, and no radio starts without it"
     for name in _TRANSMIT_KEYS.get(node, ()):
@@ -54,7 +60,9 @@ def inexact_tuning(testbed: Testbed) -> Iterator[Finding]:
 
 
 def _sites(testbed: Testbed) -> Iterator[Finding]:
-    for node in NODES:
+    if testbed.side_links.emulated() and testbed.mode.two_way():
+        yield "side_links.path", "a two-way relay has no side links"
+    for node in testbed.nodes():
         site = testbed.site(node)
         most = 2 if node == "source" else 1
         if not 1 <= len(site.clock_source) <= most:
@@ -66,7 +74,9 @@ def _sites(testbed: Testbed) -> Iterator[Finding]:
             )
         if testbed.side_links.emulated() and node != "relay" and not site.has_pps():
             yield f"{node}.time_source", "emulated side links need a common PPS"
-    for first, second in combinations(NODES, 2):
+        if node in TERMINALS and not site.has_pps():
+            yield f"{node}.time_source", "the terminals need a common PPS to send at once"
+    for first, second in combinations(testbed.nodes(), 2):
         one, other = testbed.site(first), testbed.site(second)
         if one.endpoint() == other.endpoint():
             yield f"{second}.port", f"{first} has {one.endpoint()} already"
@@ -100,8 +110,8 @@ def _data(testbed: Testbed) -> Iterator[Finding]:
             yield f"data.recv_{flow}", f"this and send_{flow} must both be files, or both UDP"
         if isinstance(send, Path) and data.packet_bytes < MIN_FILE_PACKET:
             yield "data.packet_bytes", f"a file needs packets of {MIN_FILE_PACKET} bytes or more"
-    hosts = {f"send_{flow}": testbed.source.host for flow in FLOWS}
-    hosts |= {f"recv_{flow}": testbed.destination(flow).host for flow in FLOWS}
+    hosts = {f"send_{flow}": testbed.site(testbed.sender(flow)).host for flow in FLOWS}
+    hosts |= {f"recv_{flow}": testbed.site(testbed.receiver(flow)).host for flow in FLOWS}
     for first, second in combinations(hosts, 2):
         one, other = getattr(data, first), getattr(data, second)
         files = isinstance(one, Path) and isinstance(other, Path)
@@ -134,7 +144,7 @@ def _hardware(testbed: Testbed) -> Iterator[Finding]:
         "tx_antenna": n210.ANTENNAS,
         "rx_antenna": n210.ANTENNAS,
     }
-    for node in NODES:
+    for node in testbed.nodes():
         for name, value in vars(testbed.site(node)).items():
             values = value if isinstance(value, tuple) else (value,)
             if name in choices and not set(values) <= set(choices[name]):

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 from . import datagrams
 from .datagrams import Datagram, Kind, Refused, Stamp
-from .settings import NODES, Endpoint, Testbed
+from .settings import Endpoint, Testbed
 
 #: Takes the sender and the payload. Raises Refused for a payload that it cannot use.
 Handler = Callable[[str, bytes], None]
@@ -32,10 +32,10 @@ _COUNTERS = (
 )
 
 
-def peers_of(node: str) -> list[str]:
+def peers_of(testbed: Testbed, node: str) -> list[str]:
     """The destinations have nothing to say to each other."""
-    kind = node.partition("_")[0]
-    return [other for other in NODES if not other.startswith(kind)]
+    own = "destination" if node.startswith("destination") else node
+    return [other for other in testbed.nodes() if not other.startswith(own)]
 
 
 def bind_udp(endpoint: Endpoint) -> socket.socket:
@@ -58,7 +58,8 @@ class ControlLink:
         self.socket = bind_udp(testbed.site(node).endpoint())
         self._node = node
         self._key = testbed.key.encode()
-        self._endpoints = {peer: testbed.site(peer).endpoint() for peer in peers_of(node)}
+        self.peers = peers_of(testbed, node)
+        self._endpoints = {peer: testbed.site(peer).endpoint() for peer in self.peers}
         self._latest: dict[str, Datagram] = {}
         self._session = secrets.randbits(63) + 1
         self._born = time.monotonic_ns()

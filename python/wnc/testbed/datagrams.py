@@ -7,7 +7,7 @@ import zlib
 from enum import IntEnum
 from typing import NamedTuple
 
-from .settings import NODES
+from .settings import ALL_NODES
 
 VERSION = 1
 MAX_BYTES = 65507
@@ -49,7 +49,7 @@ class Refused(Exception):
 
 
 def pack(datagram: Datagram, key: bytes) -> bytes:
-    ends = NODES.index(datagram.sender), NODES.index(datagram.receiver)
+    ends = ALL_NODES.index(datagram.sender), ALL_NODES.index(datagram.receiver)
     body = _HEADER.pack(
         _MAGIC, VERSION, datagram.kind, *ends, bool(key), *datagram.stamp, *datagram.echo
     )
@@ -73,10 +73,12 @@ def unpack(data: bytes, key: bytes) -> Datagram:
         body, signature = body[:-_SIGNATURE_BYTES], body[-_SIGNATURE_BYTES:]
         if not hmac.compare_digest(signature, _signature(body, key)):
             raise Refused("datagrams_unauthentic")
-    if kind not in tuple(Kind) or max(sender, receiver) >= len(NODES):
+    if kind not in tuple(Kind) or max(sender, receiver) >= len(ALL_NODES):
         raise Refused("datagrams_malformed")
     stamp, echo = Stamp(*stamps[:2]), Stamp(*stamps[2:])
-    return Datagram(Kind(kind), NODES[sender], NODES[receiver], stamp, echo, body[_HEADER.size :])
+    return Datagram(
+        Kind(kind), ALL_NODES[sender], ALL_NODES[receiver], stamp, echo, body[_HEADER.size :]
+    )
 
 
 def _signature(body: bytes, key: bytes) -> bytes:

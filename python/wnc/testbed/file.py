@@ -11,10 +11,11 @@ import yaml
 
 from .checks import check_consistent, check_ready
 from .parsers import FILE_PARSERS, LISTS, place_text
-from .settings import NODES, Endpoint, Origin, Testbed
+from .settings import ALL_NODES, TERMINALS, Endpoint, Origin, Testbed
 from .text import UNDECODED, read_yaml
 
 DEFAULT_FILE = Path(__file__).with_name("default.yaml")
+TWO_WAY_FILE = DEFAULT_FILE.with_name("two_way.yaml")
 
 _NULL = "tag:yaml.org,2002:null"
 
@@ -24,8 +25,8 @@ def load_testbed(path: str | os.PathLike[str], node: str | None = None) -> Testb
 
     Raises ValueError with the line of what is wrong.
     """
-    if node not in (None, *NODES):
-        raise ValueError(f"node must be one of {', '.join(NODES)}, not {node!r}")
+    if node not in (None, *ALL_NODES):
+        raise ValueError(f"node must be one of {', '.join(ALL_NODES)}, not {node!r}")
     testbed = _Reader(Path(path)).read()
     check_consistent(testbed)
     if node:
@@ -44,12 +45,13 @@ def preview_testbed(path: str) -> Testbed:
 
 def with_transmit_defaults(testbed: Testbed, frequency: float) -> Testbed:
     """Fills in a missing frequency and gains. Not for real radios."""
-    source, relay = testbed.source, testbed.relay
+    source = testbed.source
+    sites = {node: getattr(testbed, node) for node in ("relay", *TERMINALS)}
     return replace(
         testbed,
         radio=replace(testbed.radio, frequency=testbed.radio.frequency or frequency),
         source=replace(source, tx_gain_a=source.tx_gain_a or 0, tx_gain_b=source.tx_gain_b or 0),
-        relay=replace(relay, tx_gain=relay.tx_gain or 0),
+        **{node: replace(site, tx_gain=site.tx_gain or 0) for node, site in sites.items()},
     )
 
 

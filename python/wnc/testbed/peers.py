@@ -6,13 +6,13 @@ import time
 import zlib
 from typing import NamedTuple
 
-from .control import ControlLink, peers_of
+from .control import ControlLink
 from .datagrams import Kind, Refused
 from .settings import Testbed
 
 HELLO_SECONDS = 0.04
 _SILENT_SECONDS = 0.5
-_LAYOUT = struct.Struct(">3?IQ")
+_LAYOUT = struct.Struct(">4?IQ")
 
 
 class Hello(NamedTuple):
@@ -21,6 +21,8 @@ class Hello(NamedTuple):
     #: Whether each flow carries test packets.
     testing_a: bool = False
     testing_b: bool = False
+    #: A terminal has sent all the rounds that it was asked for.
+    finished: bool = False
     settings: int = 0
     #: The common time, or 0 if the node does not have it.
     time_ns: int = 0
@@ -35,14 +37,15 @@ def settings_digest(testbed: Testbed) -> int:
         testbed.data.packet_bytes,
         testbed.side_links.emulated(),
         bool(testbed.mode.adapt),
+        book.fingerprint if (book := testbed.mode.book()) else 0,
     )
-    return zlib.crc32(struct.pack(">2d2I2?", *shared))
+    return zlib.crc32(struct.pack(">2d2I2?Q", *shared))
 
 
 class Peers:
-    def __init__(self, link: ControlLink, node: str, settings: int) -> None:
+    def __init__(self, link: ControlLink, settings: int) -> None:
         self._settings = settings
-        self.names = peers_of(node)
+        self.names = link.peers
         self._link = link
         self._latest: dict[str, tuple[Hello, int]] = {}
         link.handlers[Kind.HELLO] = self._hear

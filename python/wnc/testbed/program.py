@@ -10,20 +10,22 @@ from gnuradio import gr
 
 from ..nodes.butterfly import destination, relay, source_pair
 from ..nodes.messages import Snapshots
+from ..nodes.two_way import terminal
 from .destination_station import destination_station
 from .radio import Usrp, open_usrp
 from .relay_station import relay_station
-from .settings import Testbed
+from .settings import OTHER, TERMINALS, Testbed
 from .source_station import source_station
 from .station import Station
 from .status import Status
+from .terminal_station import terminal_station
 
 _POLL_SECONDS = 0.05
 _AIR_STATUS_SECONDS = 0.5
 
 
 class NodeProgram(gr.top_block):
-    """With `rounds`, the source sends that many data rounds, each as full as its data allows."""
+    """With `rounds`, a sender sends that many data rounds, each as full as its data allows."""
 
     station: Station
 
@@ -43,6 +45,8 @@ class NodeProgram(gr.top_block):
         self._usrp = usrp = open_usrp(testbed, name)
         if name == "source":
             self._wire_sources(testbed, usrp, rounds, log)
+        elif name in TERMINALS:
+            self._wire_terminal(testbed, usrp, name[-1], {"record": record, "log": log})
         elif name == "relay":
             self._wire_relay(testbed, usrp, {"record": record, "log": log})
         else:
@@ -94,12 +98,26 @@ class NodeProgram(gr.top_block):
         self.msg_connect(self.station, "feedback", node, "feedback")
 
     def _wire_relay(self, testbed: Testbed, usrp: Usrp, outputs: dict[str, Any]) -> None:
-        node = relay(balance_db=testbed.mode.balance())
+        node = relay(balance_db=testbed.mode.balance(), book=testbed.mode.book())
         self.station = relay_station(testbed, node, usrp.source, usrp.sink, **outputs)
         self.connect(usrp.source, (self.station, 0), node, (self.station, 1), usrp.sink)
         self.msg_connect(node, "feedback", self.station, "feedback")
         self.msg_connect(node, "report", self.station, "report")
         self._snapshots.watch("relay", node)
+
+    def _wire_terminal(
+        self, testbed: Testbed, usrp: Usrp, flow: str, outputs: dict[str, Any]
+    ) -> None:
+        options = testbed.mode.terminal_options() | {"idle_fill": self._rounds == 0}
+        node = terminal(flow, **options, memory=testbed.memory(), lockstep=True)
+        self.station = terminal_station(
+            testbed, flow, node, usrp.source, usrp.sink, rounds=self._rounds, **outputs
+        )
+        self.connect(usrp.source, (self.station, 0), node, (self.station, 1), usrp.sink)
+        self.msg_connect(self.station, "feedback", node, "feedback")
+        self.msg_connect(node, "out", self.station, "packets")
+        self.msg_connect(node, "sent", self.station, "sent")
+        self._snapshots.watch(f"destination_{OTHER[flow]}", node)
 
     def _wire_destination(
         self, testbed: Testbed, usrp: Usrp, flow: str, outputs: dict[str, Any]

@@ -45,7 +45,7 @@ def open_usrp(testbed: Testbed, node: str) -> Usrp:
     try:
         if node != "source":
             source = uhd.usrp_source(site.address, uhd.stream_args("fc32", channels=[0]))
-        if node in ("source", "relay"):
+        if isinstance(site, SourceSite | RelaySite):
             # By default a late burst would still go out, without its head.
             stream = uhd.stream_args(
                 "fc32",

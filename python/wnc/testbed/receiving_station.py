@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the relay's station and the destinations' share."""
+"""What the stations with a receiver share."""
 
 import random
 from contextlib import suppress
@@ -81,7 +81,8 @@ class ReceivingStation(Station):
 
     def _send_back(self, kind: Kind, record: bytes) -> None:
         if not (self._usrp.virtual and self._losses.random() < self._testbed.virtual.feedback_loss):
-            self._link.send("source", kind, record)
+            for sender in self._testbed.senders():
+                self._link.send(sender, kind, record)
 
     def _tick(self, now: int) -> None:
         reached = self._gate.time()

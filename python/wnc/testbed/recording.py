@@ -19,6 +19,7 @@ from .._native import MapBook
 from ..nodes.messages import pdu_bytes, pdu_number
 from ..nodes.settings import Mode
 from ..nodes.values import PARSERS
+from .settings import OTHER
 
 VERSION = 1
 META, DATA = ".sigmf-meta", ".sigmf-data"
@@ -27,8 +28,8 @@ TWO_WAY_RECEIVERS = ("relay", "terminal_a", "terminal_b")
 ALL_RECEIVERS = (*RECEIVERS, *TWO_WAY_RECEIVERS[1:])
 #: Beside a terminal's recording: its own frames, without which the broadcasts say nothing.
 SENT = ".wnc-sent"
-#: Each frame follows its round and its size.
-SENT_HEADER = struct.Struct(">HH")
+#: Each frame follows the number of samples recorded by then, its round and its size.
+SENT_HEADER = struct.Struct(">QHH")
 #: The bytes of a sample in each SigMF datatype that can be replayed.
 SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4}
 
@@ -92,7 +93,9 @@ class Recorder(gr.sync_block):
         frame = pdu_bytes(pdu)
         try:
             if self._sent and self.error is None:
-                self._sent.write(SENT_HEADER.pack(pdu_number(pdu, "round"), len(frame)) + frame)
+                self._sent.write(
+                    SENT_HEADER.pack(self._samples, pdu_number(pdu, "round"), len(frame)) + frame
+                )
         except OSError as error:
             self.error = error
 
@@ -158,6 +161,12 @@ class Recording:
     book: MapBook | None
 
     @property
+    def flow(self) -> str | None:
+        """The one that its node delivers."""
+        kind, _, role = str(self.node).partition("_")
+        return {"destination": role, "terminal": OTHER.get(role)}.get(kind)
+
+    @property
     def data(self) -> Path:
         return self.meta.with_suffix(DATA)
 
@@ -213,9 +222,9 @@ def _book(meta: Path, described: Any) -> MapBook | None:
         raise ValueError(f"{meta}: wnc:book needs {', '.join(_BOOK_KEYS)}: {error}") from None
 
 
-def sent_frames(recording: Recording) -> Iterator[tuple[int, bytes]]:
-    """A terminal's own rounds and frames, as far as they are whole."""
+def sent_frames(recording: Recording) -> Iterator[tuple[int, int, bytes]]:
+    """A terminal's own frames, each after its place among the samples and its round."""
     with recording.meta.with_suffix(SENT).open("rb") as file:
         while len(header := file.read(SENT_HEADER.size)) == SENT_HEADER.size:
-            round_, size = SENT_HEADER.unpack(header)
-            yield round_, file.read(size)
+            sample, round_, size = SENT_HEADER.unpack(header)
+            yield sample, round_, file.read(size)

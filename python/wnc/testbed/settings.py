@@ -12,9 +12,21 @@ from ..nodes.settings import Conditions, Mode
 
 VERSION = 1
 NODES = ("source", "relay", "destination_a", "destination_b")
+TERMINALS = ("terminal_a", "terminal_b")
+ALL_NODES = (*NODES, *TERMINALS)
 FLOWS = ("a", "b")
+OTHER = {"a": "b", "b": "a"}
 N210 = "n210-xcvr2450"
 LOOPBACK = "127.0.0.1"
+
+#: A terminal goes on sending while its receiver is behind.
+_TERMINAL_LAG_SECONDS = 0.05
+
+
+def flow_of(role: str) -> str:
+    if role.lower() not in FLOWS:
+        raise ValueError(f"role must be A or B, not {role!r}")
+    return role.lower()
 
 
 class Endpoint(NamedTuple):
@@ -68,6 +80,8 @@ class DestinationSite(Site):
 
 @dataclass(frozen=True)
 class RelaySite(DestinationSite):
+    """The relay's, or a terminal's: one radio that sends and receives in turn."""
+
     tx_antenna: str = "J1"
     tx_gain: float | None = None
 
@@ -137,6 +151,8 @@ class Testbed:
     relay: RelaySite = RelaySite(port=24702)
     destination_a: DestinationSite = DestinationSite(port=24703)
     destination_b: DestinationSite = DestinationSite(port=24704)
+    terminal_a: RelaySite = RelaySite(port=24706)
+    terminal_b: RelaySite = RelaySite(port=24707)
     key: str = field(default="", repr=False)
     mode: Mode = field(default_factory=Mode)
     side_links: SideLinks = SideLinks()
@@ -149,19 +165,36 @@ class Testbed:
         site: Site = getattr(self, node)
         return site
 
+    def nodes(self) -> tuple[str, ...]:
+        """Those that the scheme has. The first one names the common time."""
+        return (TERMINALS[0], "relay", TERMINALS[1]) if self.mode.two_way() else NODES
+
+    def senders(self) -> tuple[str, ...]:
+        return TERMINALS if self.mode.two_way() else ("source",)
+
+    def sender(self, flow: str) -> str:
+        return f"terminal_{flow}" if self.mode.two_way() else "source"
+
+    def receiver(self, flow: str) -> str:
+        return f"terminal_{OTHER[flow]}" if self.mode.two_way() else f"destination_{flow}"
+
     def destination(self, role: str) -> DestinationSite:
         """That of source "A" or "B"."""
-        if role.lower() not in FLOWS:
-            raise ValueError(f"role must be A or B, not {role!r}")
-        return self.destination_a if role.lower() == "a" else self.destination_b
+        return self.destination_a if flow_of(role) == "a" else self.destination_b
+
+    def terminal(self, role: str) -> RelaySite:
+        return self.terminal_a if flow_of(role) == "a" else self.terminal_b
 
     def shares_time(self, node: str) -> bool:
         """Whether this node's radio counts the same time as the sources'."""
-        return self.source.has_pps() and self.site(node).has_pps()
+        return self.site(self.sender("a")).has_pps() and self.site(node).has_pps()
 
     def memory(self) -> int:
-        """Rounds for which a destination must keep what it overhears, and some to spare."""
-        return max(256, math.ceil(self.timing.relay_lead / self.round_seconds()) + 16)
+        """Rounds for which a node must keep what it overheard or sent, and some to spare."""
+        seconds = self.timing.relay_lead
+        if self.mode.two_way():
+            seconds += self.timing.source_lead + _TERMINAL_LAG_SECONDS
+        return max(256, math.ceil(seconds / self.round_seconds()) + 16)
 
     def padding(self) -> _native.Padding:
         before = self.timing.pad_before
@@ -170,7 +203,7 @@ class Testbed:
         return _native.Padding(before, self.timing.pad_after)
 
     def burst_samples(self) -> int:
-        return (_native.PREAMBLE_SYMBOLS + self.mode.symbols) * _native.SYMBOL_SIZE
+        return (_native.PREAMBLE_SYMBOLS + self.mode.format().symbols) * _native.SYMBOL_SIZE
 
     def round_samples(self) -> int:
         return 2 * self.padding().slot(self.burst_samples())

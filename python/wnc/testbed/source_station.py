@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The sources' station."""
 
-import selectors
-import time
-from collections import deque
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +11,13 @@ from ..adaptation.reports import parse_report
 from ..nodes.base import Stats
 from ..nodes.butterfly import source_pair
 from ..nodes.controller import mode_controller, report_pdu
-from . import clock
 from .datagrams import Kind, Refused
 from .peers import Hello
 from .radio import Usrp
+from .sending import Sending, tick_seconds
 from .settings import FLOWS, Testbed
 from .side_link import SideLinkSender
 from .station import Station
-from .user_data import Supply
 
 #: Reports cross a network, and come in bunches.
 _PATIENCE_SECONDS = 0.2
@@ -36,30 +31,20 @@ class source_station(Station):
     """
 
     def __init__(self, testbed: Testbed, node: source_pair, sink: Any, *, log: str = "") -> None:
-        # Several looks at the time in each lead keep the bursts early by nearly all of it.
-        self._tick_seconds = min(0.01, testbed.timing.source_lead / 4)
+        self._tick_seconds = tick_seconds(testbed)
         super().__init__("source", testbed, node, Usrp(sink=sink), log, streams=2)
 
     def ready_to_start(self) -> bool:
         return all(map(self._peers.ready, self._peers.names))
 
     def stats(self) -> Stats:
-        dropped = sum(supply.dropped for supply in self._supplies.values())
         adaptation = {"controller": self._controller.stats()} if self._controller else {}
-        return super().stats() | {"user_datagrams_dropped": dropped} | adaptation
+        return super().stats() | self._sending.stats() | adaptation
 
     def _build(self) -> None:
         sources = {"a": self._node.a, "b": self._node.b}
-        self._supplies = {
-            flow: Supply(self._testbed, flow, sources[flow], self._resources) for flow in FLOWS
-        }
-        for supply in self._supplies.values():
-            if supply.socket:
-                self._selector.register(supply.socket, selectors.EVENT_READ, supply.receive)
-        self._feedback: deque[tuple[float, bytes]] = deque(maxlen=256)
-        self._feedback_heard = 0
-        self._files_sent: set[str] = set()
-        self._link.handlers[Kind.FEEDBACK] = self._hear_feedback
+        self._sending = Sending(self._testbed, sources, self._resources, self._usrp.virtual)
+        self._sending.listen(self._selector, self._link)
         self._controller: mode_controller | None = None
         if (mode := self._testbed.mode).adapt:
             patience = min(
@@ -74,9 +59,6 @@ class source_station(Station):
                 patience=patience,
             )
             self._link.handlers[Kind.REPORT] = self._hear_report
-
-    def _learn_time(self) -> Callable[[], int]:
-        return clock.name_seconds(self._usrp.device, self._peers.common_time_ns)
 
     def _join(self) -> None:
         testbed = self._testbed
@@ -96,12 +78,6 @@ class source_station(Station):
             self._give("feedback", self._timer)
         self._run_with(self._timer)
 
-    def _hear_feedback(self, sender: str, record: bytes) -> None:
-        if sender != "relay":
-            raise Refused("datagrams_malformed")
-        self._feedback_heard += 1
-        self._feedback.append((time.monotonic() + self._feedback_hold(), record))
-
     def _hear_report(self, sender: str, record: bytes) -> None:
         report = parse_report(record)
         if report is None or report.observer != sender:
@@ -109,42 +85,21 @@ class source_station(Station):
         if self._controller and self._running():
             self._controller._post(pmt.intern("in"), report_pdu(sender, record))
 
-    def _feedback_hold(self) -> float:
-        """On virtual radios, what the feedback's delay lacks of the one asked for."""
-        if not self._usrp.virtual:
-            return 0
-        asked = self._testbed.virtual.feedback_delay * self._testbed.round_seconds()
-        return asked - self._testbed.timing.source_lead
-
     def _tick(self, now: int) -> None:
-        while self._feedback and self._feedback[0][0] <= time.monotonic():
-            self._timer.pass_feedback(self._feedback.popleft()[1])
-        for flow, supply in self._supplies.items():
-            if self._has_path(flow):
-                supply.top_up()
+        self._sending.pass_on(self._timer, filter(self._has_path, FLOWS))
         self._timer.set_time(now)
 
     def _has_path(self, flow: str) -> bool:
         return self._peers.ready("relay") and self._peers.ready(f"destination_{flow}")
 
     def _hello(self) -> Hello:
-        return Hello(self._running(), self._supplies["a"].testing, self._supplies["b"].testing)
+        return Hello(self._running(), *self._sending.testing())
 
     def _radio_silence(self, stats: Stats) -> str:
         return self._unconfirmed_bursts(stats)
 
     def _diagnose(self, stats: Stats) -> None:
-        self.status.condition(
-            "no_feedback",
-            self._testbed.mode.prerotation
-            and self._still.seconds("feedback", self._feedback_heard) > self._patience,
-            "no feedback comes: the relay does not hear both sources, or cannot reach us",
-            "feedback comes again",
-        )
-        for flow, supply in self._supplies.items():
-            if flow not in self._files_sent and supply.file_sent():
-                self._files_sent.add(flow)
-                self.status.event("file_sent", f"{flow.upper()}'s file has been sent", "info")
+        self._sending.diagnose(self.status, self._patience)
         safe = bool(self._controller) and not stats["a"]["by_order"]
         self.status.condition(
             "safe_mode",

@@ -76,7 +76,7 @@ class Station(Node):
         self._link.on_restart = lambda peer: self.status.event(
             f"{peer}_restarted", f"the {peer} has restarted"
         )
-        self._peers = Peers(self._link, self._name, self._settings)
+        self._peers = Peers(self._link, self._settings)
         self._link.handlers[Kind.WELCOME] = lambda *_: self._greet()
         self._selector = self._resources.enter_context(selectors.DefaultSelector())
         self._selector.register(self._link.socket, selectors.EVENT_READ, self._link.receive)
@@ -140,6 +140,8 @@ class Station(Node):
         """Opens what the station needs besides the radio."""
 
     def _learn_time(self) -> Callable[[], int]:
+        if self._name == self._testbed.sender("a"):
+            return clock.name_seconds(self._usrp.device, self._peers.common_time_ns)
         return clock.await_seconds(self._peers.common_time_ns)
 
     def _join(self) -> None:
@@ -267,7 +269,10 @@ class Station(Node):
             self.status.show(self._summary(stats) if self._joined else self._waiting(), stats)
 
     def _waiting(self) -> str:
-        return "setting the time" if self._common_time else "waiting for the radio and the source"
+        leader = self._testbed.sender("a")
+        return (
+            "setting the time" if self._common_time else f"waiting for the radio and the {leader}"
+        )
 
     def _watch_peers(self) -> None:
         settling = self._still.seconds("since the start", 0) < 3
@@ -284,7 +289,8 @@ class Station(Node):
             self.status.condition(
                 f"{peer}_settings",
                 hello.settings != self._settings,
-                f"the {peer} has another frequency, rate, slot, packet size, side link or adapt; "
+                f"the {peer} has another frequency, rate, slot, packet size, side link, adapt "
+                "or book of maps; "
                 "give every host the same file",
                 f"the {peer} has the same settings",
             )

@@ -60,7 +60,8 @@ class Supply:
             data, (host, _) = self.socket.recvfrom(MAX_BYTES)
         except OSError:
             return
-        listed = host in (self._testbed.source.host, *self._testbed.data.udp_senders)
+        own = self._testbed.site(self._testbed.sender(self._flow)).host
+        listed = host in (own, *self._testbed.data.udp_senders)
         size = len(data) + _HELD_OVERHEAD
         if (listed or IPv4Address(host).is_loopback) and self._held_bytes + size <= _MAX_HELD_BYTES:
             self._held.append(data)
@@ -104,7 +105,7 @@ class Delivery:
         if isinstance(place, Endpoint):
             # Unbound, a socket that sends would listen on every interface.
             local = IPv4Address(place.host).is_loopback
-            host = place.host if local else testbed.destination(flow).host
+            host = place.host if local else testbed.site(testbed.receiver(flow)).host
             self._forward = resources.enter_context(bind_udp(Endpoint(host, 0))), place
 
     def deliver(self, sequence: int, packet: bytes, testing: bool) -> None:

@@ -10,7 +10,7 @@ import zmq
 from ...nodes.base import Stats
 from ...nodes.paths import ComplexArray
 from .. import n210
-from ..settings import N210, NODES, Testbed
+from ..settings import N210, Testbed
 from .device import CALLS, Device
 from .medium import Medium
 from .transmitter import Piece
@@ -30,7 +30,7 @@ class Air:
         self._rate = n210.granted_rate(rate) if testbed.radio.model == N210 else rate
         if testbed.virtual.clock_ppm and testbed.side_links.emulated():
             raise ValueError("emulated side links need a common clock, so clock_ppm must be 0")
-        self.devices = {node: Device(testbed, node, self._rate) for node in NODES}
+        self.devices = {node: Device(testbed, node, self._rate) for node in testbed.nodes()}
         self.medium = Medium(testbed, self.devices, self._rate)
         self._port = testbed.virtual.port
         self._slipped = 0.0

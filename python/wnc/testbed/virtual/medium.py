@@ -5,14 +5,19 @@ import math
 
 import numpy as np
 
-from ..._native import FrontEnd, Link
-from ...nodes.paths import ROUTES, ComplexArray, Levels, clock_rates, derive_seed, draw_paths
-from ..settings import Testbed
+from ..._native import Fading, FrontEnd, Link
+from ...nodes.paths import (
+    ROUTES,
+    ComplexArray,
+    Levels,
+    clock_rates,
+    derive_seed,
+    draw_paths,
+    fading_seed,
+)
+from ..settings import FLOWS, Testbed
 from .device import Device
 
-#: The device and channel of each transmitter of ROUTES.
-_SENDERS = {"a": ("source", 0), "b": ("source", 1), "relay": ("relay", 0)}
-_RECEIVERS = ("relay", "destination_a", "destination_b")
 #: What a receiver gives while its own amplifier is on is not known, so it is the worst: loud noise.
 _KEYED_SNR_DB = -6.0
 
@@ -22,11 +27,21 @@ class Medium:
         self.samples = 0
         self._devices, self._rate = devices, samp_rate
         self._conditions = air = testbed.virtual
+        two_way = testbed.mode.two_way()
+        #: The device of each end in ROUTES, and a transmitter's channel.
+        self._senders = {
+            "a": (testbed.sender("a"), 0),
+            "b": (testbed.sender("b"), 0 if two_way else 1),
+            "relay": ("relay", 0),
+        }
+        self._receivers = {"relay": "relay"} | {
+            f"destination_{f}": testbed.receiver(f) for f in FLOWS
+        }
         self._snrs = (air.snr_mac, air.snr_hsi, air.snr_bc, air.snr_direct)
-        self._levels = Levels(*self._snrs, air.gain_b_db)
-        self._paths = draw_paths(air.seed, air.taps, air.phase_deg, air.delay_b)
-        clocks = clock_rates(air.clock_ppm)
-        self._clocks = {name: clocks["a" if name == "source" else name] for name in devices}
+        self._levels = Levels(*self._snrs, air.gain_b_db, two_way)
+        self._paths = draw_paths(air.seed, air.taps, air.phase_deg, air.delay_b, two_way)
+        clocks = clock_rates(air.clock_ppm, two_way)
+        self._clocks = {name: clocks.get(name, 1) for name in devices}
         self._links: dict[str, Link] = {}
         for name in self._levels.links:
             path, (sender, receiver, _) = self._paths[name], ROUTES[name]
@@ -41,8 +56,15 @@ class Medium:
             name: FrontEnd(
                 self._levels.unit_snr[name], air.dc, air.clip, derive_seed(air.seed, name)
             )
-            for name in _RECEIVERS
+            for name in self._receivers
         }
+        self._fadings = {
+            name: Fading(air.rician_db, air.phase_deg is None, fading_seed(air.seed, name, two_way))
+            for name in self._links
+            if air.rician_db is not None
+        }
+        self._fade_samples = air.fade_rounds * testbed.round_samples()
+        self._padding = testbed.padding().before
         self._keyed_noise = FrontEnd(_KEYED_SNR_DB, 0, 0, derive_seed(air.seed, "keyed"))
 
     def advance(self, count: int) -> dict[str, ComplexArray]:
@@ -54,7 +76,7 @@ class Medium:
         sent = {}
         for name, device in self._devices.items():
             steps = round(self.samples * self._clocks[name]) - device.sample
-            if name not in ("destination_a", "destination_b"):
+            if not name.startswith("destination"):
                 sent[name] = device.transmitter.play(device.sample, steps)
             if math.floor(before / self._rate) < (second := math.floor(self.samples / self._rate)):
                 device.pulse(second * self._rate * self._clocks[name])
@@ -63,13 +85,25 @@ class Medium:
         if not listening:
             return {}
         for name, link in self._links.items():
-            sender, channel = _SENDERS[ROUTES[name][0]]
+            sender, channel = self._senders[ROUTES[name][0]]
             dead = self._devices[sender].faults.dead_channel == channel
-            link.write(0 * sent[sender][channel] if dead else sent[sender][channel])
-        return {name: self._hear(name) for name in _RECEIVERS}
+            link.write(
+                self._fade(name, 0 * sent[sender][channel] if dead else sent[sender][channel])
+            )
+        return {device: self._hear(name) for name, device in self._receivers.items()}
+
+    def _fade(self, link: str, samples: ComplexArray) -> ComplexArray:
+        """A fade starts with a round of the sources, so that no burst has two."""
+        if link not in self._fadings or samples.size == 0:
+            return samples
+        source = self._devices[self._senders["a"][0]]
+        end = source.sample + source.epoch + self._padding
+        blocks = np.arange(end - len(samples), end) // self._fade_samples
+        gains = self._fadings[link].gains(np.arange(blocks[0], blocks[-1] + 1))
+        return np.asarray(samples * gains[blocks - blocks[0]])
 
     def _hear(self, receiver: str) -> ComplexArray:
-        device = self._devices[receiver]
+        device = self._devices[self._receivers[receiver]]
         links = [link for name, link in self._links.items() if ROUTES[name][1] == receiver]
         count = min(link.available() for link in links)
         arriving = links[0].read(count)
@@ -88,18 +122,17 @@ class Medium:
 
     def _retune(self) -> None:
         for name, link in self._links.items():
-            (sender_name, channel), receiver = (
-                _SENDERS[ROUTES[name][0]],
-                self._devices[ROUTES[name][1]],
-            )
-            sender = self._devices[sender_name]
+            start, end, _ = ROUTES[name]
+            sender_name, channel = self._senders[start]
+            sender, receiver = self._devices[sender_name], self._devices[self._receivers[end]]
             in_tune = sender.frequencies[channel] == receiver.frequencies[0] and all(
                 math.isclose(device.rate, self._rate) for device in (sender, receiver)
             )
             link.set_gain_db(self._levels.gain_db(name, *self._snrs) if in_tune else -300)
             # A phase that was asked for holds whatever B's oscillator does.
-            oscillator = 0 if self._conditions.phase_deg is not None else channel
-            turn = sender.phases_deg[oscillator] - receiver.phases_deg[0]
+            if start == "b" and self._conditions.phase_deg is not None:
+                sender, channel = self._devices[self._senders["a"][0]], 0
+            turn = sender.phases_deg[channel] - receiver.phases_deg[0]
             link.set_phase_deg(self._paths[name].phase_deg + turn)
         for device in self._devices.values():
             device.retuned = False

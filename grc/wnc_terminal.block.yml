@@ -1,0 +1,144 @@
+id: wnc_terminal
+label: Terminal
+category: '[WNC]/Two-Way'
+flags: [python]
+
+parameters:
+- id: role
+  label: Role
+  dtype: string
+  default: '"A"'
+  options: ['"A"', '"B"']
+  option_labels: [A, B]
+- id: book
+  label: Map Book
+  dtype: raw
+  default: book
+- id: rate
+  label: Code Rate
+  dtype: real
+  default: '0'
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: prerotation
+  label: Prerotation
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+- id: scheme
+  label: Scheme
+  dtype: string
+  default: '"two-way"'
+  options: ['"two-way"', '"three-slot"', '"four-slot"']
+  option_labels: [Denoising, Three slots, Four slots]
+  hide: part
+- id: memory
+  label: Memory (rounds)
+  dtype: int
+  default: '256'
+  hide: part
+- id: rounds
+  label: Rounds
+  dtype: int
+  default: '0'
+  hide: part
+- id: idle_fill
+  label: Idle Fill
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: lockstep
+  label: Lockstep
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+
+inputs:
+- label: rx
+  domain: stream
+  dtype: complex
+- id: in
+  domain: message
+  optional: true
+- id: feedback
+  domain: message
+  optional: true
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: complex
+- id: out
+  domain: message
+  optional: true
+- id: sent
+  domain: message
+  optional: true
+- id: broadcast
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ rate == 0 or 0.1 <= rate <= 0.95 }
+- ${ 1 <= symbols <= 256 }
+- ${ 1 <= memory <= 4096 }
+- ${ rounds >= 0 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.terminal(
+        ${role},
+        ${book},
+        rate=${rate},
+        symbols=${symbols},
+        prerotation=${prerotation},
+        scheme=${scheme},
+        memory=${memory},
+        rounds=${rounds},
+        idle_fill=${idle_fill},
+        lockstep=${lockstep},
+    )
+  callbacks:
+  - set_prerotation(${prerotation})
+
+documentation: |-
+  One end of a two-way relay. It sends in the first slot of every round, together with the
+  other terminal, and recovers that one's packets from the broadcast and what it sent itself.
+
+  Ports
+      rx, tx: samples, with zeros between bursts.
+      in: PDUs of bytes, from empty to 1 MiB. Up to 32 MiB wait in a queue.
+      feedback: the relay's feedback.
+      out: the other terminal's packets, with a `sequence` number. Only correct ones come out.
+      sent: each frame that it sends, which a recording needs.
+      broadcast: an equalised constellation, as a PDU every 40,000 samples.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Role: Which of the two terminals this is.
+      Map Book: The ID of a Map Book. All three nodes need the same.
+      Code Rate: Of a turbo code from end to end, 0.1 to 0.95; 0 is uncoded.
+      Payload Symbols: OFDM symbols of data per burst. The book's signal_symbols follow.
+      Prerotation: Follow the relay's feedback, and send no packets until it reports a
+          lock.
+      Scheme: Denoising in two slots, or a reference whose terminals take turns.
+      Memory (rounds): Rounds for which a frame that was sent waits for its broadcast; 1 to
+          4096.
+      Rounds: Data rounds after which the stream ends; 0 runs for ever. With a limit, it
+          also ends after 1000 rounds without a lock.
+      Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
+          packets, or for an EOF message.
+      Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+
+file_format: 1

@@ -1,0 +1,217 @@
+id: wnc_two_way_air
+label: Two-Way Air
+category: '[WNC]/Air'
+flags: [python]
+
+parameters:
+- id: snr_mac
+  label: MAC SNR (dB)
+  dtype: real
+  default: '40'
+- id: snr_bc
+  label: Broadcast SNR (dB)
+  dtype: real
+  default: '40'
+- id: gain_b_db
+  label: Gain of B (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: phase_deg
+  label: Phase of B (deg)
+  dtype: raw
+  default: None
+- id: drift_deg
+  label: Phase Drift (deg)
+  dtype: real
+  default: '0'
+  hide: part
+- id: cfo_hz
+  label: Carrier Offset (Hz)
+  dtype: real
+  default: '0'
+- id: source_cfo_hz
+  label: Offset of B (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: delay_b
+  label: Delay of B (samples)
+  dtype: real
+  default: '0'
+  hide: part
+- id: taps
+  label: Taps
+  dtype: int
+  default: '1'
+- id: rician_db
+  label: Rician Factor (dB)
+  dtype: raw
+  default: None
+  hide: part
+- id: fade_rounds
+  label: Fade Length (rounds)
+  dtype: int
+  default: '1'
+  hide: part
+- id: clock_ppm
+  label: Clock Offset (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: dc
+  label: DC
+  dtype: complex
+  default: '0'
+  hide: part
+- id: clip
+  label: Clip Level
+  dtype: real
+  default: '0'
+  hide: part
+- id: feedback_delay
+  label: Feedback Delay (rounds)
+  dtype: int
+  default: '4'
+  hide: part
+- id: feedback_loss
+  label: Feedback Loss
+  dtype: real
+  default: '0'
+  hide: part
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: samp_rate
+  label: Sample Rate
+  dtype: real
+  default: samp_rate
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- label: relay
+  domain: stream
+  dtype: complex
+- id: feedback_in
+  domain: message
+  optional: true
+
+outputs:
+- label: relay
+  domain: stream
+  dtype: complex
+- label: A
+  domain: stream
+  dtype: complex
+- label: B
+  domain: stream
+  dtype: complex
+- id: feedback_out
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ -50 <= snr_mac <= 200 }
+- ${ -50 <= snr_bc <= 200 }
+- ${ -40 <= gain_b_db <= 40 }
+- ${ phase_deg is None or abs(phase_deg) <= 1e6 }
+- ${ 0 <= drift_deg <= 1e6 }
+- ${ abs(cfo_hz) <= samp_rate / 2 }
+- ${ abs(cfo_hz + source_cfo_hz) <= samp_rate / 2 }
+- ${ -32 <= delay_b <= 32 }
+- ${ 1 <= taps <= 16 }
+- ${ rician_db is None or -100 <= rician_db <= 100 }
+- ${ 1 <= fade_rounds <= 1e6 }
+- ${ -200 <= clock_ppm <= 200 }
+- ${ abs(dc) <= 1e6 }
+- ${ 0 <= clip <= 1e6 }
+- ${ 1 <= feedback_delay <= 200 }
+- ${ 0 <= feedback_loss <= 1 }
+- ${ 1 <= symbols <= 256 }
+- ${ samp_rate >= 1 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.two_way_air(
+        ${snr_mac},
+        ${snr_bc},
+        gain_b_db=${gain_b_db},
+        phase_deg=${phase_deg},
+        drift_deg=${drift_deg},
+        cfo_hz=${cfo_hz},
+        source_cfo_hz=${source_cfo_hz},
+        delay_b=${delay_b},
+        taps=${taps},
+        rician_db=${rician_db},
+        fade_rounds=${fade_rounds},
+        clock_ppm=${clock_ppm},
+        dc=${dc},
+        clip=${clip},
+        feedback_delay=${feedback_delay},
+        feedback_loss=${feedback_loss},
+        symbols=${symbols},
+        samp_rate=${samp_rate},
+        seed=${seed},
+    )
+  callbacks:
+  - set_snrs(${snr_mac}, ${snr_bc})
+  - set_cfo_hz(${cfo_hz}, ${source_cfo_hz})
+  - set_phase_deg(${phase_deg})
+  - set_gain_b_db(${gain_b_db})
+  - set_drift_deg(${drift_deg})
+  - set_feedback_loss(${feedback_loss})
+
+documentation: |-
+  The two paths of a two-way relay, which are the same in both directions, and the feedback's
+  way back to the terminals.
+
+  Ports
+      A, B, relay (inputs): what each transmitter sends.
+      relay, A, B (outputs): what each receiver hears.
+      feedback_in, feedback_out: from the relay, and to the terminals.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      MAC SNR (dB): SNR per data carrier from A to the relay, in dB.
+      Broadcast SNR (dB): SNR per data carrier from the relay to A, in dB.
+      Gain of B (dB): How much stronger B is than A, both ways, in dB.
+      Phase of B (deg): Phase of B against A at the relay, in degrees, or None to draw it
+          from the seed.
+      Phase Drift (deg): The phase walks at random, with this standard deviation in
+          degrees after one second.
+      Carrier Offset (Hz): The receiver's carrier offset, in Hz.
+      Offset of B (Hz): B's carrier offset against A, in Hz.
+      Delay of B (samples): B's lag behind A, in samples.
+      Taps: Rayleigh taps per link, drawn from the seed, with unit mean gain; 1 is a flat
+          channel.
+      Rician Factor (dB): Line of sight over scattered power, in dB, of a flat fade on each
+          link; -100 is Rayleigh, and None is no fading.
+      Fade Length (rounds): Rounds for which a fade lasts.
+      Clock Offset (ppm): Sample-clock offset over each hop, in parts per million.
+      DC: DC added at the receiver, in sample units; a burst's RMS is 0.2.
+      Clip Level: I and Q are clipped at this level, in sample units; 0 for no clipping.
+      Feedback Delay (rounds): Rounds until feedback reaches the sources; 1 to 200.
+      Feedback Loss: The fraction of feedback that is lost; 0 to 1.
+      Payload Symbols: The terminals' payload plus their book's signal_symbols, which sets the
+          length of a round.
+      Sample Rate: Samples per second.
+      Seed: One seed gives one result. Give each block its own.
+
+file_format: 1

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A two-way terminal's station."""
+
+from typing import Any
+
+from .. import _native
+from ..nodes.base import Stats
+from ..nodes.two_way import terminal
+from .delivering_station import DeliveringStation
+from .peers import Hello
+from .radio import Usrp
+from .sending import Sending, tick_seconds
+from .settings import OTHER, Testbed, flow_of
+
+_FOR_EVER = 10**18
+_SPARE_SECONDS = 0.1
+
+
+class terminal_station(DeliveringStation):
+    """Runs terminal "A" or "B", which must be in lockstep, on one half-duplex radio.
+
+    The first stream leads from the usrp_source to the terminal, and the second from the terminal
+    to the usrp_sink. Connect `feedback` to the terminal, its `out` to `packets` and its `sent` to
+    ours, and the sink to `async_msgs`. Data waits until the other two nodes are ready. After
+    `rounds` data rounds, if that is not 0, it only keeps the other terminal company.
+    """
+
+    def __init__(
+        self,
+        testbed: Testbed,
+        role: str,
+        node: terminal,
+        source: Any,
+        sink: Any,
+        *,
+        rounds: int = 0,
+        record: str = "",
+        log: str = "",
+    ) -> None:
+        self._own = flow_of(role)
+        self._tick_seconds = tick_seconds(testbed)
+        self._rounds = rounds or _FOR_EVER
+        self._sends_data = self._finished = False
+        self._last_broadcast: int | None = None
+        node.source.allow_data(0)
+        super().__init__(
+            OTHER[self._own], testbed, node, Usrp(source, sink), record, log, streams=2
+        )
+
+    def stats(self) -> Stats:
+        return super().stats() | self._sending.stats()
+
+    def ended(self) -> bool:
+        """Or whether both terminals' rounds have come through."""
+        heard_all = self._last_broadcast and (self._gate.time() or 0) > self._last_broadcast
+        return super().ended() or bool(heard_all)
+
+    def _build(self) -> None:
+        super()._build()
+        sources = {self._own: self._node.source}
+        self._sending = Sending(self._testbed, sources, self._resources, self._usrp.virtual)
+        self._sending.listen(self._selector, self._link)
+
+    def _join(self) -> None:
+        super()._join()
+        lead = self._samples(self._testbed.timing.source_lead)
+        self._timer = _native.terminal_timer(
+            self._gate, self._clock.samp_rate, lead, self._testbed.padding()
+        )
+        self.connect((self, 1), self._timer, (self, 1))
+        self._report(self._timer)
+        self._take("async_msgs", self._timer)
+        self._give("feedback", self._timer)
+        note = self._recorder.note_sent if self._recorder else lambda _: None
+        self._take("sent", self._listen(note), inner_port="in")
+
+    def _has_path(self) -> bool:
+        return self._hello().ready and all(map(self._peers.ready, self._peers.names))
+
+    def _tick(self, now: int) -> None:
+        super()._tick(now)
+        has_path = self._has_path()
+        self._sending.pass_on(self._timer, [self._own] if has_path else [])
+        if has_path and not self._sends_data:
+            self._sends_data = True
+            self._node.source.allow_data(self._rounds)
+        self._timer.set_time(now)
+        if self._rounds < _FOR_EVER and self._last_broadcast is None:
+            self._await_end(now)
+
+    def _await_end(self, now: int) -> None:
+        self._finished = self._node.source.stats()["data_rounds"] >= self._rounds
+        other = self._peers.current(self._testbed.sender(self._flow))
+        if self._finished and (other is None or other.finished):
+            timing = self._testbed.timing
+            under_way = self._samples(timing.source_lead + timing.relay_lead + _SPARE_SECONDS)
+            self._last_broadcast = now + under_way + 3 * self._testbed.round_samples()
+
+    def _hello(self) -> Hello:
+        # The relay forwards the other's data only together with our bursts.
+        ready = super()._hello().ready and self._timer.stats()["bursts_on_air"] > 0
+        return Hello(ready, *self._sending.testing(), self._finished)
+
+    def _radio_silence(self, stats: Stats) -> str:
+        return super()._radio_silence(stats) or self._unconfirmed_bursts(stats)
+
+    def _diagnose(self, stats: Stats) -> None:
+        super()._diagnose(stats)
+        self._sending.diagnose(self.status, self._patience)
+
+    def _summary(self, stats: Stats) -> str:
+        own = stats[self._own]
+        state = "waiting" if not self._has_path() else "probing" if own["probing"] else "sending"
+        sent = f"{state}, {own['packets']:,} packets out, {stats['late_bursts']:,} late"
+        return f"{sent}; {super()._summary(stats)}"
