@@ -109,7 +109,8 @@ def test_companion_takes_a_users_map_and_names_the_pairs_of_a_bad_one(platform):
     assert errors(placed(platform, "wnc_map_book", maps=[modular], alphabet=[-3, -1, 1, 3])) == []
     modular[2][3] = modular[2][0]
     [error] = errors(placed(platform, "wnc_map_book", maps=[modular]))
-    assert "(2, 0)" in error and "(2, 3)" in error
+    assert "(2, 0)" in error
+    assert "(2, 3)" in error
 
 
 def test_the_type_stubs_name_what_the_module_has():

@@ -189,3 +189,29 @@ def test_a_bad_argument_gets_one_line_and_exit_2(tmp_path, arguments, cause):
     assert (result.returncode, result.stdout) == (2, "")
     (line,) = result.stderr.splitlines()
     assert cause in line
+
+
+def test_terminals_swap_files_through_fades_and_the_recording_gives_them_again(slow, tmp_path):
+    content = np.random.default_rng(3).bytes(9000)
+    (tmp_path / "b").write_bytes(content)
+    link = ["--scheme=two-way", "--prerotation=off", "--rician-db=15", "--nb=2", "--sub-bands=4"]
+    files = ["--send-b=b", "--recv-b=out", "--record=rec", "--plot=p.png"]
+    report = report_of("testbed", "--config", slow, *link, *files, cwd=tmp_path)
+    assert (report["sum_rate"], report["wrong_packets"]) == (2, 0)
+    assert (tmp_path / "out").read_bytes() == content
+
+    again = report_of("replay", "rec", "--recv-b=again", "--plot=q.png", cwd=tmp_path)
+    assert (again["rounds"], again["throughput"]) == (report["rounds"], 2)
+    assert (tmp_path / "again").read_bytes() == content
+    (tmp_path / "rec/terminal_a.wnc-sent").unlink()
+    refused = run_wnc("replay", "rec", cwd=tmp_path)
+    assert refused.returncode == 2
+    assert "terminal_a.wnc-sent" in refused.stderr
+
+
+def test_fading_costs_the_frames_that_it_does_in_the_loopback(slow):
+    link = ["--scheme=two-way", "--prerotation=off", "--rician-db=0", "--snr-mac=20", "--snr-bc=20"]
+    ours = report_of("testbed", "--config", slow, *link, "--rounds", 200)["fer_a"]
+    expected = report_of("loopback", *link, "--rounds", 2000)["fer_a"]
+    assert 0.15 < expected < 0.7
+    assert ours == pytest.approx(expected, abs=4.5 * np.sqrt(expected * (1 - expected) * 11 / 2000))

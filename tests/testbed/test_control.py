@@ -136,6 +136,6 @@ def test_no_payload_breaks_a_handler(source):
         payloads = [fill for n in sizes for fill in (rng.bytes(n), bytes(n), b"\xff" * n)]
         verdicts = {source.send(source.build(kind, payload)) for payload in payloads}
         assert verdicts == {"accepted", "malformed"}
-    source.send(source.build(1, struct.pack(">3?IQ", True, False, True, 7, 10**18)))
+    source.send(source.build(1, struct.pack(">4?IQ", True, False, True, False, 7, 10**18)))
     assert peers.ready("source")
     assert peers.common_time_ns() == pytest.approx(10**18, abs=10**9)

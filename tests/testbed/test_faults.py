@@ -49,10 +49,10 @@ class BusyLab(Lab):
                     self.wrong.append(data)
 
     def start_all(self):
-        for node in NODES:
+        for node in self.testbed.nodes():
             self.start(node)
         wait_until(lambda: self.arrivals)
-        for node in ("destination_a", "destination_b"):
+        for node in map(self.testbed.receiver, "ab"):
             wait_until(
                 lambda node=node: self.entries(node, "status") and "file" in self.stats(node)
             )
@@ -64,7 +64,7 @@ class BusyLab(Lab):
         times = [start, *(each for each in self.arrivals if each > start), self.round()]
         rounds = max([times[1], *(b for a, b in pairwise(times) if b - a > 12)]) - start
         assert not self.wrong
-        assert self.stats("destination_b")["wrong_packets"] == 0
+        assert self.stats(self.testbed.receiver("b"))["wrong_packets"] == 0
         print(f"recovered in {rounds:.0f} rounds")  # pytest -rP shows it
         return rounds
 
@@ -194,3 +194,14 @@ def test_other_radios_differ_only_in_the_file(tmp_path):
     ) as lab:
         lab.start_all()
         assert lab.recovery() <= RECOVERY_ROUNDS
+
+
+def test_a_two_way_relay_survives_a_restart_of_either_terminal(tmp_path):
+    with BusyLab(tmp_path, two_way=True) as lab:
+        lab.start_all()
+        for node in ("terminal_a", "terminal_b"):
+            lab.processes[node].kill()
+            lab.await_event("relay", f"{node}_unheard")
+            lab.start(node)
+            lab.await_event(node, "started", 2)
+            assert lab.recovery() <= RECOVERY_ROUNDS

@@ -36,6 +36,10 @@ void bind_maps(py::module_& module)
     py::class_<MapBook, std::shared_ptr<MapBook>>(module, "MapBook", "What map_book returns.")
         .def(py::init(&make_book), "alphabet_a"_a, "alphabet_b"_a, "maps"_a, "broadcasts"_a,
              "sub_bands"_a, "selection"_a)
+        .def("__repr__",
+             [](const MapBook& self) {
+                 return py::str("<{} maps of {} points>").format(self.size(), 1U << self.bits());
+             })
         .def("__len__", &MapBook::size)
         .def_property_readonly("fingerprint", &MapBook::fingerprint)
         .def_property_readonly("bits", &MapBook::bits)

@@ -38,7 +38,7 @@ def replay(
         for flow, path in outputs.items():
             if path and all(each.flow != flow for each in recordings):
                 raise ValueError(
-                    f"--recv-{flow} needs a recording of destination_{flow}, or of the other terminal"
+                    f"--recv-{flow} needs a recording of destination_{flow} or a terminal"
                 )
         inputs: dict[str, Path | None] = {
             str(path): path
@@ -84,7 +84,7 @@ def _with_node(recording: Recording, node: str | None) -> Recording:
         raise ValueError(f"{recording.meta} does not say which node heard it; give --node")
     own_frames = recording.meta.with_suffix(SENT)
     if recording.node in TERMINALS and not (recording.book and own_frames.is_file()):
-        raise ValueError(f"a terminal needs its wnc:book, and what it sent: {own_frames}")
+        raise ValueError(f"a terminal needs its book and {own_frames}")
     return replace(recording, node=recording.node or node)
 
 

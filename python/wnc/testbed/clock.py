@@ -7,6 +7,7 @@ named them. The network only has to be right to a fraction of a second; the PPS 
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 SECOND = 1_000_000_000
@@ -16,6 +17,8 @@ TOLERANCE = SECOND // 4
 _LISTEN_SECONDS = 0.3
 _POLL_SECONDS = 0.01
 _ATTEMPTS = 3
+_SETTLING = 15 * SECOND // 100
+_LONGEST_WAIT_SECONDS = 4
 _NO_PPS = "or do without: time_source: none, or [none, mimo] for the sources"
 
 Clock = Callable[[], int | None]
@@ -37,10 +40,22 @@ def name_seconds(device: Any, heard: Clock) -> Callable[[], int]:
     while (known := heard()) is None and time.monotonic() < deadline:
         time.sleep(_POLL_SECONDS)
     if known is not None:
-        return free_running(known)
+        return _following(heard, known)
     await_edge(device)
-    since_edge = nanoseconds(device.get_time_now(0)) - nanoseconds(device.get_time_last_pps(0))
-    return free_running(round(time.time()) * SECOND + since_edge)
+    offset = round(time.time()) * SECOND - nanoseconds(device.get_time_last_pps(0))
+
+    def named() -> int:
+        """The radio's clock, before and after it takes the new name."""
+        now = nanoseconds(device.get_time_now(0))
+        return min(now, now + offset, key=lambda each: abs(each - time.time_ns()))
+
+    return named
+
+
+def _following(heard: Clock, known: int) -> Callable[[], int]:
+    """The others' radios are a better guide than this computer, which may be held up."""
+    own = free_running(known)
+    return lambda: heard() or own()
 
 
 def await_edge(device: Any) -> None:
@@ -55,7 +70,7 @@ def await_seconds(heard: Clock) -> Callable[[], int]:
     """For the other nodes, which have nothing to do before the source runs."""
     while (known := heard()) is None:
         time.sleep(_POLL_SECONDS)
-    return free_running(known)
+    return _following(heard, known)
 
 
 def set_time(device: Any, common: Callable[[], int]) -> None:
@@ -66,11 +81,10 @@ def set_time(device: Any, common: Callable[[], int]) -> None:
         return
     for _ in range(_ATTEMPTS):
         # Well clear of the edges, every host means the same one by "next".
-        while not 0.02 < common() % SECOND / SECOND < 0.7:
-            time.sleep(_POLL_SECONDS)
+        _wait_until(lambda: 0.02 < common() % SECOND / SECOND < 0.7)
         edge = common() // SECOND + 1
         device.set_time_next_pps(uhd.time_spec(edge, 0.0))
-        time.sleep(max(0.0, (edge * SECOND - common()) / SECOND + 0.15))
+        _wait_until(partial(_has_passed, common, edge * SECOND + _SETTLING))
         # The last PPS still has the old time, which the radio noted before it took the new one.
         if _is_near(device, common):
             return
@@ -92,6 +106,17 @@ def drift_ppm(device: Any) -> float:
         await_edge(device)
         edges.append(nanoseconds(device.get_time_last_pps(0)))
     return ((edges[1] - edges[0] + SECOND // 2) % SECOND - SECOND // 2) / 1000
+
+
+def _wait_until(reached: Callable[[], bool]) -> None:
+    """Or until a clock must have stopped."""
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+    while not reached() and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+
+
+def _has_passed(common: Callable[[], int], moment: int) -> bool:
+    return common() > moment
 
 
 def _is_near(device: Any, common: Callable[[], int]) -> bool:
