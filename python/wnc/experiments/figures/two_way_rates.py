@@ -33,11 +33,11 @@ _PACKET = {"scheme": "two-way", "symbols": 5, "sub_bands": 1, "prerotation": Fal
 _PRECODED = {"prerotation": True, "balance_db": 0}
 #: The line for each of B's gains against A's.
 _LINES = {0: "-", -5: "--"}
-_SNRS = {2: range(6, 35, 2), 4: range(15, 46, 3)}
-_ROUNDS = {2: 600, 4: 300}
-_LOOPBACK_SNRS, _LOOPBACK_ROUNDS = (14, 18, 22, 26), 400
+_SNRS = {2: range(8, 33, 2), 4: range(15, 46, 3)}
+_ROUNDS = {2: 2000, 4: 600}
+_LOOPBACK_SNRS, _LOOPBACK_ROUNDS = range(14, 27, 2), 1000
 _FACTORS_DB = (RAYLEIGH_DB, 0, 5, 10, 15, 20)
-_SEARCHED_SNRS, _SEARCH_ROUNDS = range(8, 39, 2), 1500
+_SEARCHED_SNRS, _SEARCH_ROUNDS = range(10, 39, 2), 3000
 
 
 class Curve(NamedTuple):
