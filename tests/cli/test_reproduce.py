@@ -42,8 +42,20 @@ def select(rows, **wanted):
 
 def test_names():
     assert full_names(["fig6", "20", "butterfly-6"]) == ["butterfly-6", "butterfly-20"]
-    numbers = [int(name.removeprefix("butterfly-")) for name in full_names(["all"])]
-    assert numbers == [3, 4, 6, 7, 8, 9, 10, 11, 13, 14, 15, 17, 20, 21]
+    papers = {
+        "butterfly": "3 4 6 7 8 9 10 11 13 14 15 17 20 21",
+        "two-way": "4 5 7 8 10 11 12 13 14",
+        "linear": "3.17 4.4 5.9 6.8 6.9 6.10 6.11",
+    }
+    names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]
+    assert full_names(["all"]) == names
+
+
+def test_a_name_with_a_dot_keeps_it_in_its_files(tmp_path):
+    result = wnc("reproduce", "linear-6.10", "--out", tmp_path, "--effort", 0.01)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert {path.name for path in tmp_path.iterdir()} == {"linear-6.10.csv", "linear-6.10.png"}
+    assert matplotlib.image.imread(tmp_path / "linear-6.10.png").std() > 0.05
 
 
 def test_an_unknown_name_is_refused_before_any_work(tmp_path):

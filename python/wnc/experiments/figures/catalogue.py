@@ -10,6 +10,7 @@ from ..sweep.table import replacing, write_csv
 from . import (
     comparison,
     constellations,
+    linear,
     maps,
     rate_regions,
     robustness,
@@ -45,6 +46,7 @@ FIGURES: dict[str, Callable[[Runner], Drawn]] = {
     "two-way-12": two_way_rates.draw_rules,
     "two-way-13": two_way_rates.draw_16qam,
     "two-way-14": two_way_diversity.draw,
+    **linear.FIGURES,
 }
 
 
