@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ...maps.selection import RULES
+from ...nodes.two_way import REFERENCES
 from ..scenario import Report
 from .drawing import MARKS, Drawn, panels, select
 from .runner import Run, Runner
@@ -28,7 +29,8 @@ Schemes = dict[str, dict[str, Any]]
 RAYLEIGH_DB = -100
 
 # Five OFDM symbols are 240 data symbols, the nearest to the paper's 256, and all on one map.
-_PACKET = {"scheme": "two-way", "symbols": 5, "sub_bands": 1, "prerotation": False}
+_SYMBOLS = 5
+_PACKET = {"scheme": "two-way", "symbols": _SYMBOLS, "sub_bands": 1, "prerotation": False}
 # The paper's precoding aligns the phases and leaves the powers alone.
 _PRECODED = {"prerotation": True, "balance_db": 0}
 #: The line for each of B's gains against A's.
@@ -37,7 +39,7 @@ _SNRS = {2: range(8, 33, 2), 4: range(15, 46, 3)}
 _ROUNDS = {2: 2000, 4: 600}
 _LOOPBACK_SNRS, _LOOPBACK_ROUNDS = range(14, 27, 2), 1000
 _FACTORS_DB = (RAYLEIGH_DB, 0, 5, 10, 15, 20)
-_SEARCHED_SNRS, _SEARCH_ROUNDS = range(10, 39, 2), 3000
+_SEARCHED_SNRS, _SEARCH_ROUNDS = range(10, 39, 2), 10_000
 
 
 class Curve(NamedTuple):
@@ -58,7 +60,8 @@ def schemes(bits: int) -> Schemes:
 
 
 def draw_qpsk(runner: Runner) -> Drawn:
-    references = {name: {"nb": 2, "maps": name} for name in ("three-slot", "four-slot")}
+    # Each of their slots is half a payload, so the same packet takes twice the symbols.
+    references = {name: {"nb": 2, "maps": name, "symbols": 2 * _SYMBOLS} for name in REFERENCES}
     simulated = _curves(schemes(2) | references, _LINES)
     through_modem = [
         Curve(series, settings | {"rounds": _LOOPBACK_ROUNDS}, _LOOPBACK_SNRS, "loopback")
