@@ -111,8 +111,17 @@ class Point:
         )
 
     def _channel_is_drawn(self) -> bool:
-        taps, direct, prerotation, phase = (
+        taps, direct, prerotation, phase, rician, fade_rounds = (
             setting(self.settings, name)
-            for name in ("taps", "snr_direct", "prerotation", "phase_deg")
+            for name in (
+                "taps",
+                "snr_direct",
+                "prerotation",
+                "phase_deg",
+                "rician_db",
+                "fade_rounds",
+            )
         )
-        return taps > 1 or direct is not None or (not prerotation and phase is None)
+        # A fade of one round draws gain and phase anew, which leaves the rounds independent.
+        shared = (not prerotation and phase is None) if rician is None else fade_rounds > 1
+        return taps > 1 or direct is not None or shared
