@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 
 from ... import _native
-from ...nodes.butterfly import destination, relay, source_pair
+from ...nodes.butterfly import destination, relay, source, source_pair
 from ...nodes.paths import ComplexArray
 from ..scenario import Report, Scenario
 from .timing import Timing, comparison, median_rates, play
@@ -17,6 +17,7 @@ from .timing import Timing, comparison, median_rates, play
 _GAP = 200
 _BURSTS = 250
 _PEER_PACKET_BYTES = 192
+_POWER = _native.BURST_AMPLITUDE**2
 _UNIT = "M samples/s"
 
 
@@ -27,6 +28,8 @@ _SCENARIOS = {
         nb=2, ns=1, rate_b=0.8, rate_s=0.8, symbols=64, snr_mac=14.6, snr_hsi=8.5, snr_bc=14.2
     ),
 }
+#: Midway between the phases that suit XOR and its reverse, where the distances are least.
+_TWO_WAY = Scenario(scheme="two-way", prerotation=False, phase_deg=45, snr_mac=22)
 
 
 def measure() -> Report:
@@ -37,6 +40,9 @@ def measure() -> Report:
         runs[f"{kind}destination"] = partial(
             _node_rate, partial(destination, "A"), at_destination, _delivered_frames
         )
+    runs["two-way relay"] = partial(
+        _node_rate, partial(relay, book=_TWO_WAY.book()), _what_two_way_relay_hears(), _broadcasts
+    )
     rates = median_rates(runs)
     peer = rates.pop("peer") / 1e6
     return {
@@ -47,6 +53,11 @@ def measure() -> Report:
 def _decoded_rounds(stats: Report) -> int:
     failures = ("failed_xor", "failed_superposed_a", "failed_superposed_b")
     return int(stats["rounds"] - sum(stats[key] for key in failures))
+
+
+def _broadcasts(stats: Report) -> int:
+    """A relay that denoises checks no word, so it can only count what it sends on."""
+    return int(stats["bursts_sent"])
 
 
 def _delivered_frames(stats: Report) -> int:
@@ -104,21 +115,41 @@ def _what_nodes_hear(scenario: Scenario) -> tuple[ComplexArray, ComplexArray]:
         rounds=_BURSTS,
     )
     for node in (pair.a, pair.b):
-        for _ in range(_BURSTS * scenario.frame_room() // scenario.packet_bytes):
-            node.send(bytes(scenario.packet_bytes))
+        _fill(node, scenario)
     a, b = _record(pair)
     (broadcast,) = _record(relay(), a + b)
 
-    period = _native.round_samples(scenario.symbols)
-    length = (_native.PREAMBLE_SYMBOLS + scenario.symbols) * _native.SYMBOL_SIZE
+    side = 10 ** ((scenario.snr_hsi - scenario.snr_bc) / 20) * _bursts(b, scenario)
+    in_turn = np.hstack([side, _bursts(broadcast, scenario, slot=1)]).reshape(-1, side.shape[1])
+    return (
+        _on_air(_bursts(a + b, scenario), _POWER, scenario.snr_mac),
+        _on_air(in_turn, _POWER, scenario.snr_bc),
+    )
 
-    def bursts(samples: ComplexArray, start: int = 0) -> ComplexArray:
-        return samples[: _BURSTS * period].reshape(_BURSTS, period)[:, start : start + length]
 
-    side_gain = 10 ** ((scenario.snr_hsi - scenario.snr_bc) / 20)
-    in_turn = np.hstack([side_gain * bursts(b), bursts(broadcast, period // 2)]).reshape(-1, length)
-    power = _native.BURST_AMPLITUDE**2
-    return _on_air(bursts(a + b), power, scenario.snr_mac), _on_air(in_turn, power, scenario.snr_bc)
+def _what_two_way_relay_hears() -> ComplexArray:
+    sent = []
+    for role in "AB":
+        node = source(
+            role, scheme="two-way", book=_TWO_WAY.book(), prerotation=False, rounds=_BURSTS
+        )
+        _fill(node, _TWO_WAY)
+        sent += _record(node)
+    collisions = sent[0] + np.exp(1j * np.radians(_TWO_WAY.phase_deg or 0)) * sent[1]
+    return _on_air(_bursts(collisions, _TWO_WAY), _POWER, _TWO_WAY.snr_mac)
+
+
+def _fill(node: source, scenario: Scenario) -> None:
+    for _ in range(_BURSTS * scenario.frame_room() // scenario.packet_bytes):
+        node.send(bytes(scenario.packet_bytes))
+
+
+def _bursts(samples: ComplexArray, scenario: Scenario, slot: int = 0) -> ComplexArray:
+    """One per row, without their guards."""
+    symbols = scenario.format().symbols
+    period = _native.round_samples(symbols)
+    start, length = slot * period // 2, (_native.PREAMBLE_SYMBOLS + symbols) * _native.SYMBOL_SIZE
+    return samples[: _BURSTS * period].reshape(_BURSTS, period)[:, start : start + length]
 
 
 def _peer_input() -> ComplexArray:
