@@ -28,8 +28,8 @@ _SCENARIOS = {
         nb=2, ns=1, rate_b=0.8, rate_s=0.8, symbols=64, snr_mac=14.6, snr_hsi=8.5, snr_bc=14.2
     ),
 }
-#: Midway between the phases that suit XOR and its reverse, where the distances are least.
-_TWO_WAY = Scenario(scheme="two-way", prerotation=False, phase_deg=45, snr_mac=22)
+#: The slow case: midway between two maps, where it is marginal and so refines its channels.
+_TWO_WAY = Scenario(scheme="two-way", prerotation=False, phase_deg=45, snr_mac=20)
 
 
 def measure() -> Report:
