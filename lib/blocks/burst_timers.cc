@@ -77,7 +77,8 @@ private:
 class TerminalTimer final : public source_timer, public Timer
 {
 public:
-    TerminalTimer(std::shared_ptr<receive_gate> gate, double samp_rate, int64_t lead, core::Padding padding)
+    TerminalTimer(std::shared_ptr<receive_gate> gate, double samp_rate, int64_t lead,
+                  core::Padding padding)
         : block("terminal_timer", streams(1, complex_size), streams(1, complex_size)),
           Timer(1, samp_rate, lead, padding),
           d_gate(std::move(gate))
@@ -118,9 +119,11 @@ private:
         d_unused_slots += d_cleared_round > 0 ? std::max<int64_t>(0, first - d_next_slot) : 0;
         d_next_slot = std::max(d_next_slot, first);
         for (; d_next_slot <= last && d_slots.size() < most; d_slots.push_back(d_next_slot++)) {
-            const pmt::pmt_t leave = make_pdu(d_round_key, ++d_cleared_round, std::exchange(d_feedback, {}));
-            message_port_pub(d_feedback_port,
-                             pmt::cons(pmt::dict_add(pmt::car(leave), d_slot_key, pmt::from_long(d_next_slot)), pmt::cdr(leave)));
+            const pmt::pmt_t leave =
+                make_pdu(d_round_key, ++d_cleared_round, std::exchange(d_feedback, {}));
+            message_port_pub(d_feedback_port, pmt::cons(pmt::dict_add(pmt::car(leave), d_slot_key,
+                                                                      pmt::from_long(d_next_slot)),
+                                                        pmt::cdr(leave)));
         }
     }
 
@@ -183,8 +186,9 @@ std::shared_ptr<source_timer> source_timer::make(int channels, double samp_rate,
                                                   samp_rate, lead, padding);
 }
 
-std::shared_ptr<source_timer> make_terminal_timer(std::shared_ptr<receive_gate> gate, double samp_rate,
-                                                  int64_t lead, core::Padding padding)
+std::shared_ptr<source_timer> make_terminal_timer(std::shared_ptr<receive_gate> gate,
+                                                  double samp_rate, int64_t lead,
+                                                  core::Padding padding)
 {
     core::require(gate != nullptr, "a terminal's timer needs a receive_gate");
     return gnuradio::make_block_sptr<TerminalTimer>(std::move(gate), samp_rate, lead, padding);

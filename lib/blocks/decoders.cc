@@ -146,7 +146,8 @@ private:
     void take_sent(const pmt::pmt_t& message)
     {
         const auto pdu = read_pdu(message);
-        if (const auto round = pdu ? read_count(pdu->metadata, d_round_key) : std::nullopt; pdu && round)
+        if (const auto round = pdu ? read_count(pdu->metadata, d_round_key) : std::nullopt;
+            pdu && round)
             d_destination.remember_sent(*round, core::Bytes(pdu->data, pdu->data + pdu->size));
     }
 
@@ -188,7 +189,8 @@ std::shared_ptr<relay_decoder> relay_decoder::make(double balance_db, const core
     return gnuradio::make_block_sptr<RelayBlock>(balance_db, book);
 }
 
-std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory, const core::SharedBook& book)
+std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory,
+                                                               const core::SharedBook& book)
 {
     return gnuradio::make_block_sptr<DestinationBlock>(core::parse_role(role), memory, book);
 }

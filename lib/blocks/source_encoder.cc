@@ -169,7 +169,8 @@ private:
         // Round 0 needs no leave: it is what starts the feedback channel's clock.
         if (d_lockstep && d_source.rounds_sent() > d_cleared_round)
             return false;
-        for (; !d_held.empty() && d_held.front().round <= d_source.rounds_sent(); d_held.pop_front()) {
+        for (; !d_held.empty() && d_held.front().round <= d_source.rounds_sent();
+             d_held.pop_front()) {
             const HeldFeedback& held = d_held.front();
             if (held.slot)
                 d_source.skip_to(*held.slot);
@@ -184,13 +185,15 @@ private:
         d_probes_in_a_row = d_source.probing() ? d_probes_in_a_row + 1 : 0;
         const core::Frame frame = d_source.next_frame();
         if (frame.header.format.two_way())
-            message_port_pub(d_sent_port, make_pdu(d_round_key, frame.header.round, d_source.sent()));
+            message_port_pub(d_sent_port,
+                             make_pdu(d_round_key, frame.header.round, d_source.sent()));
         d_outbox.append(frame);
         const bool limited = d_rounds > 0 || d_room < INT64_MAX;
         d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) ||
                   d_source.room_sent() >= d_room || (limited && d_probes_in_a_row >= patience);
         // A last silent round lets the final broadcast through before the streams end.
-        d_outbox.pad_to((d_source.rounds_sent() + (d_ended ? 1 : 0)) * core::round_symbols(d_symbols));
+        d_outbox.pad_to((d_source.rounds_sent() + (d_ended ? 1 : 0)) *
+                        core::round_symbols(d_symbols));
         report_at(d_outbox.end() * core::symbol_size);
     }
 
@@ -225,20 +228,21 @@ private:
 
 } // namespace
 
-std::shared_ptr<source_encoder> source_encoder::make(const std::string& role, int nb, int ns,
-                                                     std::optional<double> rate_b,
-                                                     std::optional<double> rate_s, bool gray,
-                                                     int symbols, bool prerotation, int64_t rounds,
-                                                     bool idle_fill, bool lockstep,
-                                                     const std::string& scheme, bool await_order, const core::SharedBook& book)
+std::shared_ptr<source_encoder>
+source_encoder::make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
+                     std::optional<double> rate_s, bool gray, int symbols, bool prerotation,
+                     int64_t rounds, bool idle_fill, bool lockstep, const std::string& scheme,
+                     bool await_order, const core::SharedBook& book)
 {
     const core::Scheme kind = core::parse_scheme(scheme);
     const bool two_way = kind >= core::Scheme::two_way;
     core::require(!two_way || book != nullptr, "a two-way scheme needs a book of maps");
-    const core::Format format = two_way ? book->format(kind, symbols, rate_b)
-                                        : core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s, kind);
+    const core::Format format =
+        two_way ? book->format(kind, symbols, rate_b)
+                : core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s, kind);
     return gnuradio::make_block_sptr<SourceBlock>(
-        core::Source(core::parse_role(role), format, prerotation, await_order, book), gray, rounds, idle_fill, lockstep);
+        core::Source(core::parse_role(role), format, prerotation, await_order, book), gray, rounds,
+        idle_fill, lockstep);
 }
 
 } // namespace gr::wnc

@@ -10,7 +10,6 @@
 
 #include <condition_variable>
 
-
 namespace gr::wnc {
 
 constexpr int64_t divide_up(int64_t value, int64_t divisor)

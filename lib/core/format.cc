@@ -61,7 +61,8 @@ bool words_fit(const Format& format)
     };
     if (format.railed() && (format.rate_b == 0 || format.mode.nb() % 2 != 0))
         return false;
-    return !format.coded() || (fits(Part::basic, format.rate_b) && fits(Part::superposed, format.rate_s));
+    return !format.coded() ||
+           (fits(Part::basic, format.rate_b) && fits(Part::superposed, format.rate_s));
 }
 
 constexpr int max_turn_bits = 4;
@@ -131,7 +132,12 @@ std::optional<Format> Format::from_fields(int scheme, int nb, int ns, bool gray,
     if (single ? std::min(nb, ns) < 0 || nb + ns < 1 || nb + ns > max_turn_bits
                : !Mode::supported(nb, ns))
         return std::nullopt;
-    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray), symbols, rate_b, rate_s, kind, signal_rows };
+    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray),
+                         symbols,
+                         rate_b,
+                         rate_s,
+                         kind,
+                         signal_rows };
     const bool valid = format.mode.nb() == nb && format.mode.ns() == ns && signal_rows >= 0 &&
                        signal_rows < symbols && (!format.two_way() || ns == 0) && words_fit(format);
     return valid ? std::optional(format) : std::nullopt;
@@ -159,6 +165,9 @@ size_t Format::data_bytes(Part part) const
     return std::max(word_bytes(part), rails(part) * check_bytes) - rails(part) * check_bytes;
 }
 
-size_t Format::frame_bytes() const { return data_bytes(Part::basic) + data_bytes(Part::superposed); }
+size_t Format::frame_bytes() const
+{
+    return data_bytes(Part::basic) + data_bytes(Part::superposed);
+}
 
 } // namespace gr::wnc::core

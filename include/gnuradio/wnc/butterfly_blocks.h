@@ -25,7 +25,8 @@ public:
     static std::shared_ptr<source_encoder>
     make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
          std::optional<double> rate_s, bool gray, int symbols, bool prerotation, int64_t rounds,
-         bool idle_fill, bool lockstep, const std::string& scheme, bool await_order, const core::SharedBook& book);
+         bool idle_fill, bool lockstep, const std::string& scheme, bool await_order,
+         const core::SharedBook& book);
 
     /// Queues a packet, like a PDU on `in`. False if it is too long or the queue is full.
     virtual bool send(const std::string& packet) = 0;
@@ -59,7 +60,8 @@ public:
 class destination_decoder : virtual public reporting_block
 {
 public:
-    static std::shared_ptr<destination_decoder> make(const std::string& role, int memory, const core::SharedBook& book);
+    static std::shared_ptr<destination_decoder> make(const std::string& role, int memory,
+                                                     const core::SharedBook& book);
 };
 
 } // namespace gr::wnc

@@ -65,8 +65,9 @@ public:
  * the same numbers, so it tells the source each round's slot, and withholds a burst that misses it.
  * The gate blanks what the terminal hears while it sends.
  */
-std::shared_ptr<source_timer> make_terminal_timer(std::shared_ptr<receive_gate> gate, double samp_rate,
-                                                  int64_t lead, core::Padding padding);
+std::shared_ptr<source_timer> make_terminal_timer(std::shared_ptr<receive_gate> gate,
+                                                  double samp_rate, int64_t lead,
+                                                  core::Padding padding);
 
 /// Delays the relay's broadcasts by whole rounds, at least `lead` samples, and has the gate blank
 /// what the relay hears meanwhile.

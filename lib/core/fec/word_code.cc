@@ -37,7 +37,8 @@ void WordCode::spread(const Bytes& word, BitField field, Bytes& labels) const
         Bytes coded(d_turbo->coded_bits());
         d_turbo->encode(&bits[rail * d_turbo->info_bits()], one_bit, coded.data());
         for (size_t n = 0; n < coded.size(); ++n)
-            labels[n / width] |= coded[n] << (field.shift + field.width - 1 - rail - n % width * d_rails);
+            labels[n / width] |= coded[n]
+                                 << (field.shift + field.width - 1 - rail - n % width * d_rails);
     }
 }
 
@@ -50,7 +51,8 @@ Bytes WordCode::decode(const float* llrs) const
     for (size_t rail = 0; rail < d_rails; ++rail) {
         for (size_t n = 0; n < own.size(); ++n)
             own[n] = llrs[n * d_rails + rail];
-        d_turbo->decode(d_rails == 1 ? llrs : own.data(), options, &bits[rail * d_turbo->info_bits()]);
+        d_turbo->decode(d_rails == 1 ? llrs : own.data(), options,
+                        &bits[rail * d_turbo->info_bits()]);
     }
     return gather_word(bits, one_bit);
 }

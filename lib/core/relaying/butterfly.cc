@@ -18,7 +18,8 @@ Delivery Butterfly::deliver(Role flow, const Header& header, Reception& from_rel
                             SideInformation side)
 {
     const uint8_t needed = streams::of_flow(flow);
-    if ((header.passed & needed) != needed || header.correction >= (format().railed() ? LinearMap::count : 1))
+    if ((header.passed & needed) != needed ||
+        header.correction >= (format().railed() ? LinearMap::count : 1))
         return { Fate::lost_at_relay, {} };
     const Keying key = keying(header.round, header.correction);
     const bool needs_side = format().mode.nb() > 0;

@@ -32,7 +32,8 @@ Bytes Codec::encode(Role role, uint16_t round, const uint8_t* frame) const
         const size_t size = d_format.word_bytes(part);
         if (size == 0)
             continue;
-        code(part).spread(seal_word(role, part, keying(round), frame, size), d_format.field(part), labels);
+        code(part).spread(seal_word(role, part, keying(round), frame, size), d_format.field(part),
+                          labels);
         frame += d_format.data_bytes(part);
     }
     return labels;

@@ -78,7 +78,8 @@ public:
         });
         const size_t data = d_own_labels.size();
         if (seen.count > data)
-            d_signalling.channel_errors(part_of(seen, data, seen.count - data), error_a + data, error_b, {});
+            d_signalling.channel_errors(part_of(seen, data, seen.count - data), error_a + data,
+                                        error_b, {});
     }
 
 private:
@@ -95,7 +96,8 @@ private:
                 h[n] = seen.h_a[group.places[n]];
                 own[n] = d_own.put(d_own_labels[group.places[n]]);
             }
-            act(group, { y.data(), h.data(), nullptr, count, seen.noise }, { own.data(), d_own.mask() });
+            act(group, { y.data(), h.data(), nullptr, count, seen.noise },
+                { own.data(), d_own.mask() });
         }
     }
 
@@ -159,11 +161,15 @@ public:
             return { Fate::lost_on_broadcast, {} };
         const Bytes own = encode(other(flow), header.round, side.sent->data());
         const TerminalDemapper demapper(d_book->bits(), flow, own, groups(*maps), d_qpsk_demapper);
-        std::vector<Stream> word{ source_stream(flow, Part::basic, header.round, format().mode.basic()) };
+        std::vector<Stream> word{ source_stream(flow, Part::basic, header.round,
+                                                format().mode.basic()) };
         decode_streams(demapper, from_relay, word, Bytes(own.size()));
         if (!word[0].passed)
             return { Fate::lost_on_broadcast, {} };
-        return { Fate::delivered, open_word(flow, Part::basic, keying(header.round), word[0].word).value_or(Bytes()) };
+        return {
+            Fate::delivered,
+            open_word(flow, Part::basic, keying(header.round), word[0].word).value_or(Bytes())
+        };
     }
 
 private:
@@ -204,13 +210,15 @@ private:
         if (signal_cells() == 0)
             return maps;
         std::vector<float> llrs(qpsk_field.width * signal_cells());
-        d_qpsk_demapper.llrs(part_of(seen, format().labels(), signal_cells()), LlrMethod::max_log, llrs.data(), {});
+        d_qpsk_demapper.llrs(part_of(seen, format().labels(), signal_cells()), LlrMethod::max_log,
+                             llrs.data(), {});
         Bytes word = d_signal_code.decode(llrs.data());
         scramble(word, signal_key(round));
         const unsigned width = d_book->number_bits();
         for (size_t bit = 0; bit < maps.size() * width; ++bit)
             maps[bit / width] |= size_t{ word[bit / 8] >> (bit % 8) & 1U } << (bit % width);
-        const bool valid = passes_check(word) && *std::max_element(maps.begin(), maps.end()) < d_book->size();
+        const bool valid =
+            passes_check(word) && *std::max_element(maps.begin(), maps.end()) < d_book->size();
         return valid ? std::optional(maps) : std::nullopt;
     }
 
@@ -225,7 +233,8 @@ private:
         std::vector<TerminalDemapper::Group> result;
         result.reserve(places.size());
         for (auto& [map, group] : places)
-            result.push_back({ &d_demappers.try_emplace(map, d_book->points(map)).first->second, std::move(group) });
+            result.push_back({ &d_demappers.try_emplace(map, d_book->points(map)).first->second,
+                               std::move(group) });
         return result;
     }
 

@@ -29,8 +29,8 @@ Destination::Reply Destination::receive(Burst burst)
     const bool overheard = recall(header);
     count_round(header);
     // Probes are decoded too, so that a mode controller can try its mode before any data.
-    const Delivery delivery = codec->deliver(d_flow, header, d_broadcast,
-                                             { overheard ? &d_side : nullptr, recall_sent(header) });
+    const Delivery delivery = codec->deliver(
+        d_flow, header, d_broadcast, { overheard ? &d_side : nullptr, recall_sent(header) });
     Reply reply{ {}, report(header, overheard, delivery.fate) };
     if (header.is_probe(d_flow))
         return reply;
@@ -80,7 +80,8 @@ void Destination::remember_sent(uint16_t round, Bytes frame)
 const Bytes* Destination::recall_sent(const Header& broadcast) const
 {
     const auto match = std::find_if(d_sent.rbegin(), d_sent.rend(), [&](const auto& sent) {
-        return sent.first == broadcast.round && sent.second.size() == broadcast.format.frame_bytes();
+        return sent.first == broadcast.round &&
+               sent.second.size() == broadcast.format.frame_bytes();
     });
     return match == d_sent.rend() ? nullptr : &match->second;
 }
@@ -128,7 +129,7 @@ Stats Destination::stats() const
     const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
     return { { "rounds", d_rounds },
              { "broadcasts", d_broadcasts },
-{ "foreign_bursts", d_foreign_bursts },
+             { "foreign_bursts", d_foreign_bursts },
              { "symbols", d_symbols },
              { "bits", d_bits },
              { "frames", count(Fate::delivered) },

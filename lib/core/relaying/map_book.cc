@@ -35,7 +35,8 @@ Samples checked_alphabet(const Samples& alphabet, const std::string& name)
     Samples points = checked_points(alphabet, name);
     for (size_t n = 0; n < points.size(); ++n)
         for (size_t m = 0; m < n; ++m)
-            require(std::abs(points[n] - points[m]) > same_point, name, " has one point for ", m, " and ", n);
+            require(std::abs(points[n] - points[m]) > same_point, name, " has one point for ", m,
+                    " and ", n);
     return points;
 }
 
@@ -53,14 +54,16 @@ int64_t rounded(float value) { return std::llround(value / same_point); }
 MapBook::MapBook(Samples alphabet_a, Samples alphabet_b, const std::vector<Map>& maps,
                  int sub_bands, Selection selection)
     : d_bits(bits_of(alphabet_a, alphabet_b)),
-      d_alphabets{ checked_alphabet(alphabet_a, "A's alphabet"), checked_alphabet(alphabet_b, "B's alphabet") },
+      d_alphabets{ checked_alphabet(alphabet_a, "A's alphabet"),
+                   checked_alphabet(alphabet_b, "B's alphabet") },
       d_pairs(pair_demapper(d_alphabets)),
       d_sub_bands(in_range("sub_bands", sub_bands, 1, data_carriers)),
       d_selection(selection),
       d_by_cardinality(in_range("the number of maps", maps.size(), 1, max_maps)),
       d_fingerprint(sub_bands)
 {
-    require(data_carriers % sub_bands == 0, "sub_bands must divide 48, which ", sub_bands, " does not");
+    require(data_carriers % sub_bands == 0, "sub_bands must divide 48, which ", sub_bands,
+            " does not");
     for (const Map& map : maps) {
         check(map, d_points.size());
         Samples points;
@@ -83,7 +86,8 @@ void MapBook::check(const Map& map, size_t number) const
     require(map.labels.size() == size * size, "map ", number, " must be ", size, " by ", size);
     for (const int label : map.labels)
         require(label >= 0 && static_cast<size_t>(label) < map.broadcast.size(), "map ", number,
-                " has the label ", label, ", but only ", map.broadcast.size(), " broadcast symbols");
+                " has the label ", label, ", but only ", map.broadcast.size(),
+                " broadcast symbols");
     for (size_t n = 0; n < size * size; ++n) {
         for (size_t m = 0; m < n; ++m) {
             if (n / size != m / size && n % size != m % size)
@@ -106,11 +110,12 @@ void MapBook::find_differences(const std::vector<Map>& maps)
         for (size_t m = 0; m < n; ++m) {
             const Complex a = d_alphabets[0][n / size] - d_alphabets[0][m / size];
             const Complex b = d_alphabets[1][n % size] - d_alphabets[1][m % size];
-            const Difference found{ std::norm(a), std::norm(b), 2.0F * a * std::conj(b), Maps().set() };
-            const auto [place, is_new] = places.try_emplace(
-                { rounded(found.power_a), rounded(found.power_b), rounded(found.cross.real()),
-                  rounded(found.cross.imag()) },
-                d_differences.size());
+            const Difference found{ std::norm(a), std::norm(b), 2.0F * a * std::conj(b),
+                                    Maps().set() };
+            const auto [place, is_new] =
+                places.try_emplace({ rounded(found.power_a), rounded(found.power_b),
+                                     rounded(found.cross.real()), rounded(found.cross.imag()) },
+                                   d_differences.size());
             if (is_new)
                 d_differences.push_back(found);
             for (size_t map = 0; map < maps.size(); ++map) {
@@ -146,7 +151,8 @@ MapBook::Choice MapBook::choose(const Complex* h_a, const Complex* h_b, size_t c
             candidates = joining;
         else if (!nearest_apart)
             nearest_apart = *nearest;
-        if (nearest_apart && (d_selection == Selection::minimum_distance || candidates.count() == 1))
+        if (nearest_apart &&
+            (d_selection == Selection::minimum_distance || candidates.count() == 1))
             break;
         *nearest = taken;
     }
@@ -169,7 +175,8 @@ int MapBook::signal_rows() const
 {
     // On QPSK at this rate, the maps' numbers outlast the data by several dB.
     constexpr double highest_rate = 0.7;
-    return static_cast<int>(std::ceil(8 * static_cast<double>(signal_bytes()) / (2 * data_carriers * highest_rate)));
+    return static_cast<int>(
+        std::ceil(8 * static_cast<double>(signal_bytes()) / (2 * data_carriers * highest_rate)));
 }
 
 Format MapBook::format(Scheme scheme, int symbols, std::optional<double> rate) const
@@ -179,7 +186,8 @@ Format MapBook::format(Scheme scheme, int symbols, std::optional<double> rate) c
     const int rows = slotted ? 0 : signal_rows();
     require(symbols + rows <= max_payload_symbols, "these maps' numbers take ", rows,
             " symbols, so symbols must be at most ", max_payload_symbols - rows);
-    Format format = Format::checked(Mode(static_cast<int>(d_bits) / (slotted ? 2 : 1), 0), symbols, rate, {});
+    Format format =
+        Format::checked(Mode(static_cast<int>(d_bits) / (slotted ? 2 : 1), 0), symbols, rate, {});
     format.scheme = scheme;
     format.symbols += rows;
     format.signal_rows = rows;

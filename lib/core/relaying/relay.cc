@@ -36,7 +36,9 @@ Relay::Reply Relay::receive(const Burst& burst)
     record(burst.arrival);
 
     Forward forward = codec->forward(header.round, d_estimator);
-    const auto failed = [&](int stream) { return (forward.passed & streams::bit(stream)) == 0 ? 1 : 0; };
+    const auto failed = [&](int stream) {
+        return (forward.passed & streams::bit(stream)) == 0 ? 1 : 0;
+    };
     if (!header.is_probe(Role::a) || !header.is_probe(Role::b)) {
         ++d_rounds;
         d_failed_xor += failed(streams::xor_word);
@@ -89,7 +91,7 @@ Stats Relay::stats() const
              { "missing_a", d_lone_bursts[1] },
              { "missing_b", d_lone_bursts[0] },
              { "foreign_bursts", d_foreign_bursts },
-{ "mismatched_bursts", d_mismatched_bursts } };
+             { "mismatched_bursts", d_mismatched_bursts } };
 }
 
 } // namespace gr::wnc::core

@@ -18,7 +18,8 @@ public:
           d_book(std::move(book)),
           d_width(format.mode.nb()),
           d_both(d_width, { turn_of(Role::a), turn_of(Role::b) }),
-          d_alone{ TurnDemapper(d_width, { turn_of(Role::a) }), TurnDemapper(d_width, { turn_of(Role::b) }) }
+          d_alone{ TurnDemapper(d_width, { turn_of(Role::a) }),
+                   TurnDemapper(d_width, { turn_of(Role::b) }) }
     {
     }
 
@@ -45,7 +46,8 @@ public:
             add_word(sum, words[index(role)].word);
             Bytes labels(format().labels());
             code(Part::basic).spread(sum, format().mode.basic(), labels);
-            take_turn(turn_for(role), d_book->alphabet(turn_for(role)), d_width, labels, result.symbols);
+            take_turn(turn_for(role), d_book->alphabet(turn_for(role)), d_width, labels,
+                      result.symbols);
         }
         return result;
     }

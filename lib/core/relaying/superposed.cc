@@ -19,7 +19,8 @@ Samples relabelled(const Samples& alphabet, Mode mode, LinearMap map)
 {
     Samples points(alphabet.size());
     for (unsigned label = 0; label < points.size(); ++label)
-        points[mode.basic().put(map.apply(mode.basic().get(label))) | mode.superposed().get(label)] = alphabet[label];
+        points[mode.basic().put(map.apply(mode.basic().get(label))) |
+               mode.superposed().get(label)] = alphabet[label];
     return points;
 }
 
@@ -34,7 +35,9 @@ public:
         // With more than one bit on an axis, only the quarter turn's map ever gains.
         const int maps = !format.railed() ? 1 : format.mode.nb() == 2 ? LinearMap::count : 2;
         for (int map = 0; map < maps; ++map)
-            d_collisions.emplace_back(d_alphabets[0], relabelled(d_alphabets[1], format.mode, LinearMap(map)), format.mode);
+            d_collisions.emplace_back(d_alphabets[0],
+                                      relabelled(d_alphabets[1], format.mode, LinearMap(map)),
+                                      format.mode);
     }
 
     Samples source_symbols(Role role, const Bytes& labels) const override
@@ -48,8 +51,9 @@ private:
     RelayWord decode_collision(uint16_t round, Reception& collision) override
     {
         const auto decode = [&](uint8_t map) {
-            return decode_relay_labels(format().mode, keying(round, map), d_collisions[map], collision,
-                                       code(Part::basic), code(Part::superposed), streams::all);
+            return decode_relay_labels(format().mode, keying(round, map), d_collisions[map],
+                                       collision, code(Part::basic), code(Part::superposed),
+                                       streams::all);
         };
         if (d_collisions.size() == 1)
             return decode(0);
@@ -57,7 +61,8 @@ private:
         ranking.reserve(d_collisions.size());
         for (size_t map = 0; map < d_collisions.size(); ++map)
             ranking.emplace_back(-sample_information(d_collisions[map], collision.observation(),
-                                                     format().mode.relayed_xor()), map);
+                                                     format().mode.relayed_xor()),
+                                 map);
         std::sort(ranking.begin(), ranking.end());
         RelayWord word = decode(ranking[0].second);
         constexpr float as_good = 0.05F;

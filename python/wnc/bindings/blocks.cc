@@ -71,7 +71,8 @@ void bind_modem_blocks(py::module_& module)
             "packet"_a, "Queues a packet. False if it is too long or the queue is full.")
         .def("finish", &source_encoder::finish,
              "No more packets will come, so no round need wait for them.")
-        .def("allow_data", &source_encoder::allow_data, "rounds"_a, "Sends only this many more data rounds, and then probes.")
+        .def("allow_data", &source_encoder::allow_data, "rounds"_a,
+             "Sends only this many more data rounds, and then probes.")
         .def("end_after", &source_encoder::end_after, "bytes"_a,
              "Ends once its frames have had room for this many bytes, in whichever modes.")
         .def("set_mode", &source_encoder::set_mode, "nb"_a, "ns"_a, py::kw_only(),
@@ -79,11 +80,13 @@ void bind_modem_blocks(py::module_& module)
              "Changes the mode at the next round. With a partner, both change on the same round.")
         .def("set_prerotation", &source_encoder::set_prerotation, "prerotation"_a);
     bind_block<relay_decoder>(module, "relay_decoder", "Collisions to broadcasts and feedback.")
-        .def(py::init(&relay_decoder::make), py::kw_only(), "balance_db"_a = 20.0, "book"_a = py::none())
+        .def(py::init(&relay_decoder::make), py::kw_only(), "balance_db"_a = 20.0,
+             "book"_a = py::none())
         .def("set_balance_db", &relay_decoder::set_balance_db, "balance_db"_a);
     bind_block<destination_decoder>(module, "destination_decoder",
                                     "Overheard bursts and broadcasts to PDUs.")
-        .def(py::init(&destination_decoder::make), "role"_a, py::kw_only(), "memory"_a = 256, "book"_a = py::none());
+        .def(py::init(&destination_decoder::make), "role"_a, py::kw_only(), "memory"_a = 256,
+             "book"_a = py::none());
 }
 
 void bind_turbo_blocks(py::module_& module)
@@ -110,7 +113,9 @@ void bind_air_blocks(py::module_& module)
         .def("set_phase_deg", &air_link::set_phase_deg, "phase_deg"_a)
         .def("set_cfo_hz", &air_link::set_cfo_hz, "cfo_hz"_a)
         .def("set_drift_deg", &air_link::set_drift_deg, "drift_deg"_a)
-.def("set_fading", &air_link::set_fading, "rician_db"_a, "samples"_a, py::kw_only(), "random_phase"_a = true, "seed"_a = 0, "Rician block fading, with a new gain for every so many samples.");
+        .def("set_fading", &air_link::set_fading, "rician_db"_a, "samples"_a, py::kw_only(),
+             "random_phase"_a = true, "seed"_a = 0,
+             "Rician block fading, with a new gain for every so many samples.");
     bind_block<air_front_end>(module, "air_front_end",
                               "Sums links, then adds noise, DC and clipping.")
         .def(py::init(&air_front_end::make), "snr_db"_a = 30.0, py::kw_only(),

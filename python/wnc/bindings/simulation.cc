@@ -96,13 +96,15 @@ py::tuple relay(Codec& codec, uint64_t first_round, const Slot& collision)
 }
 
 py::tuple deliver(Codec& codec, const std::string& role_name, uint64_t first_round,
-                  const Array<uint8_t>& passed, const Slot& broadcast, const std::optional<Slot>& side, const std::optional<Array<uint8_t>>& sent)
+                  const Array<uint8_t>& passed, const Slot& broadcast,
+                  const std::optional<Slot>& side, const std::optional<Array<uint8_t>>& sent)
 {
     const Role flow = parse_role(role_name);
     const size_t rounds = passed.size();
     Rounds<uint8_t> frames(rounds, codec.format().frame_bytes());
     Bytes delivered(rounds);
-    require(!sent || count_rounds(*sent, frames.width) == rounds, "expected a frame for each round");
+    require(!sent || count_rounds(*sent, frames.width) == rounds,
+            "expected a frame for each round");
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
@@ -112,8 +114,9 @@ py::tuple deliver(Codec& codec, const std::string& role_name, uint64_t first_rou
             Header header{ Sender::relay, static_cast<uint16_t>(first_round + n), codec.format() };
             header.passed = passed.data()[n] & streams::all;
             header.correction = passed.data()[n] >> streams::count;
-            const Delivery delivery = codec.deliver(flow, header, from_relay,
-                { overheard ? &*overheard : nullptr, sent ? &own : nullptr });
+            const Delivery delivery =
+                codec.deliver(flow, header, from_relay,
+                              { overheard ? &*overheard : nullptr, sent ? &own : nullptr });
             frames.set(n, delivery.frame);
             delivered[n] = delivery.fate == Fate::delivered ? 1 : 0;
         }
@@ -184,8 +187,13 @@ void bind_simulation(py::module_& module)
              }),
              "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
              "gray"_a = false, "scheme"_a = "butterfly")
-        .def_static("two_way", [](const MapBook& book, const std::string& scheme, int symbols, std::optional<double> rate) {
-                 return book.format(parse_scheme(scheme), symbols, rate); }, "book"_a, "scheme"_a, "symbols"_a, "rate"_a)
+        .def_static(
+            "two_way",
+            [](const MapBook& book, const std::string& scheme, int symbols,
+               std::optional<double> rate) {
+                return book.format(parse_scheme(scheme), symbols, rate);
+            },
+            "book"_a, "scheme"_a, "symbols"_a, "rate"_a)
         .def("without_prerotation", &Format::without_prerotation)
         .def_readonly("symbols", &Format::symbols)
         .def_property_readonly("takes_turns", &Format::takes_turns)
@@ -199,10 +207,12 @@ void bind_simulation(py::module_& module)
                  auto codec = Codec::make(format, book);
                  require(codec != nullptr, "this format needs its book of maps");
                  return codec;
-             }), "format"_a, "book"_a = py::none())
+             }),
+             "format"_a, "book"_a = py::none())
         .def("encode", &encode, "role"_a, "first_round"_a, "frames"_a)
         .def("relay", &relay, "first_round"_a, "collision"_a)
-        .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a, "side"_a = py::none(), "sent"_a = py::none());
+        .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a,
+             "side"_a = py::none(), "sent"_a = py::none());
 }
 
 } // namespace gr::wnc::bindings

@@ -24,8 +24,10 @@ enum class Scheme : uint8_t {
 };
 
 /// In the order of Scheme.
-constexpr std::array<const char*, 8> scheme_names{ "butterfly", "three-step-nc",
-    "three-step-routing", "multi-user", "two-way", "three-slot", "four-slot", "butterfly-linear" };
+constexpr std::array<const char*, 8> scheme_names{
+    "butterfly", "three-step-nc", "three-step-routing", "multi-user",
+    "two-way",   "three-slot",    "four-slot",          "butterfly-linear"
+};
 /// Any but the last, which the sources take by themselves.
 Scheme parse_scheme(const std::string& name);
 

@@ -22,8 +22,9 @@ public:
         const auto uniform = [&](uint64_t n) {
             return (static_cast<double>(random_word(d_seed, 3 * block + n) >> 11U) + 0.5) * 0x1p-53;
         };
-        return Complex(std::polar(std::sqrt(1 - d_scattered), d_random_phase ? 2 * pi * uniform(0) : 0) +
-                       std::polar(std::sqrt(-d_scattered * std::log(uniform(1))), 2 * pi * uniform(2)));
+        return Complex(
+            std::polar(std::sqrt(1 - d_scattered), d_random_phase ? 2 * pi * uniform(0) : 0) +
+            std::polar(std::sqrt(-d_scattered * std::log(uniform(1))), 2 * pi * uniform(2)));
     }
 
 private:

@@ -59,7 +59,10 @@ protected:
     explicit Codec(const Format& format);
 
     const WordCode& code(Part part) const { return d_codes[static_cast<int>(part)]; }
-    Keying keying(uint16_t round, uint8_t map = 0) const { return { round, d_format.railed(), map }; }
+    Keying keying(uint16_t round, uint8_t map = 0) const
+    {
+        return { round, d_format.railed(), map };
+    }
 
     /// One of a source's own words, as it lies in `field` of some labels.
     Stream source_stream(Role role, Part part, uint16_t round, BitField field) const;
