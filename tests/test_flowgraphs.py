@@ -112,7 +112,7 @@ def test_the_usrp_terminals_swap_two_files(programs, tmp_path, settings):
         (tmp_path / flow).write_bytes(rng.bytes(size))
         data |= {f"send_{flow}": flow, f"recv_{flow}": f"{flow}.out"}
     calls = tmp_path / "calls"
-    with Lab(tmp_path, two_way=True, data=data, lead_factor=3, **settings) as lab:
+    with Lab(tmp_path, scheme="two-way", data=data, lead_factor=3, **settings) as lab:
         for node in reversed(lab.testbed.nodes()):
             kind, _, role = node.partition("_")
             runner = [sys.executable, TESTS / "support/checked_uhd.py", lab.testbed.virtual.port]

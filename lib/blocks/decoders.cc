@@ -130,7 +130,7 @@ private:
     void on_burst(core::Burst burst) override
     {
         const int64_t start = burst.arrival.start;
-        const bool is_broadcast = burst.arrival.header().sender == core::Sender::relay;
+        const bool is_broadcast = core::Destination::is_broadcast(burst.arrival.header());
         const core::Destination::Reply reply = d_destination.receive(std::move(burst));
         if (reply.report)
             message_port_pub(d_report_port,

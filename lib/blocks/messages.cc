@@ -27,6 +27,7 @@ struct Keys {
     pmt::pmt_t probes = pmt::mp("probes");
     pmt::pmt_t passed = pmt::mp("passed");
     pmt::pmt_t weights = pmt::mp("weights");
+    pmt::pmt_t repeated = pmt::mp("repeated");
     pmt::pmt_t frequency = pmt::mp("frequency");
     pmt::pmt_t start = pmt::mp("start");
     pmt::pmt_t carrier_offset = pmt::mp("carrier_offset");
@@ -182,10 +183,13 @@ pmt::pmt_t to_pmt(const core::Stats& stats)
     return dict;
 }
 
-pmt::pmt_t to_pmt(const core::Header& header, const core::Precoding& precoding)
+pmt::pmt_t to_pmt(const core::Frame& frame)
 {
-    pmt::pmt_t dict = to_pmt(header);
-    if (header.correction != 0) {
+    const core::Precoding& precoding = frame.precoding;
+    pmt::pmt_t dict = to_pmt(frame.header);
+    if (!frame.repeated.empty())
+        put(dict, keys().repeated, pmt::init_c32vector(frame.repeated.size(), frame.repeated));
+    if (frame.header.correction != 0) {
         put(dict, keys().weights, pmt::init_c32vector(core::carriers, precoding.weights.data()));
         put(dict, keys().frequency, pmt::from_double(precoding.frequency / (2 * core::pi)));
     }
@@ -250,6 +254,12 @@ std::optional<core::Frame> read_frame(const pmt::pmt_t& dict)
         std::copy_n(pmt::c32vector_elements(weights, size), core::carriers,
                     frame.precoding.weights.begin());
     }
+    if (const pmt::pmt_t cells = entries.get(keys().repeated)) {
+        if (!pmt::is_c32vector(cells) ||
+            pmt::length(cells) != core::repeated_cells(header->format.symbols))
+            return std::nullopt;
+        frame.repeated = pmt::c32vector_elements(cells);
+    }
     frame.precoding.frequency = static_cast<float>(2 * core::pi * entries.real(keys().frequency));
     return frame;
 }
@@ -260,8 +270,9 @@ std::optional<core::Order> read_order(const pmt::pmt_t& dict, const core::Format
     const auto round = entries.count(keys().order_round);
     if (!round)
         return std::nullopt;
-    const core::Mode mode(static_cast<int>(entries.count(keys().nb, 8).value_or(-1)),
-                          static_cast<int>(entries.count(keys().ns, 8).value_or(-1)), gray);
+    const core::Mode mode =
+        core::mode_of(like.scheme, static_cast<int>(entries.count(keys().nb, 8).value_or(-1)),
+                      static_cast<int>(entries.count(keys().ns, 8).value_or(-1)), gray);
     return core::Order{ core::Format::checked(mode, like.symbols, entries.real(keys().rate_b),
                                               entries.real(keys().rate_s), like.scheme),
                         *round, entries.count(keys().order_rounds, INT32_MAX).value_or(INT32_MAX),

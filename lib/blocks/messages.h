@@ -19,7 +19,7 @@ const pmt::pmt_t& observer_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);
-pmt::pmt_t to_pmt(const core::Header& header, const core::Precoding& precoding);
+pmt::pmt_t to_pmt(const core::Frame& frame);
 pmt::pmt_t to_pmt(const core::Arrival& arrival);
 /// As in UHD's rx_time and tx_time tags.
 pmt::pmt_t to_pmt(core::DeviceTime time);

@@ -52,7 +52,7 @@ private:
     void start_burst(const pmt::pmt_t& tag, uint64_t sample)
     {
         if (const auto frame = read_frame(tag)) {
-            d_framer.start(frame->header, frame->precoding);
+            d_framer.start(*frame);
             const int symbols = core::preamble_symbols + frame->header.format.symbols;
             add_item_tag(0, sample, burst_length_key(), pmt::from_long(symbols * symbol_size));
             ++d_bursts;

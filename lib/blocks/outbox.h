@@ -43,7 +43,7 @@ public:
     /// Adds a burst for an ofdm_framer.
     void append(const core::Frame& frame)
     {
-        tag(burst_key(), to_pmt(frame.header, frame.precoding));
+        tag(burst_key(), to_pmt(frame));
         pad_to(d_end + core::preamble_symbols);
         append(frame.payload.data(), frame.payload.size());
     }

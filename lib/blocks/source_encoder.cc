@@ -66,8 +66,8 @@ public:
     void set_mode(int nb, int ns, std::optional<double> rate_b, std::optional<double> rate_s,
                   const std::shared_ptr<source_encoder>& partner) override
     {
-        const auto format =
-            core::Format::checked({ nb, ns, d_gray }, d_symbols, rate_b, rate_s, d_scheme);
+        const auto format = core::Format::checked(core::mode_of(d_scheme, nb, ns, d_gray),
+                                                  d_symbols, rate_b, rate_s, d_scheme);
         auto* other = dynamic_cast<SourceBlock*>(partner.get());
         core::require(other == nullptr ||
                           (other->d_symbols == d_symbols && other->d_scheme == d_scheme),
@@ -235,11 +235,11 @@ source_encoder::make(const std::string& role, int nb, int ns, std::optional<doub
                      bool await_order, const core::SharedBook& book)
 {
     const core::Scheme kind = core::parse_scheme(scheme);
-    const bool two_way = kind >= core::Scheme::two_way;
+    const bool two_way = core::needs_book(kind);
     core::require(!two_way || book != nullptr, "a two-way scheme needs a book of maps");
-    const core::Format format =
-        two_way ? book->format(kind, symbols, rate_b)
-                : core::Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s, kind);
+    const core::Format format = two_way ? book->format(kind, symbols, rate_b)
+                                        : core::Format::checked(core::mode_of(kind, nb, ns, gray),
+                                                                symbols, rate_b, rate_s, kind);
     return gnuradio::make_block_sptr<SourceBlock>(
         core::Source(core::parse_role(role), format, prerotation, await_order, book), gray, rounds,
         idle_fill, lockstep);

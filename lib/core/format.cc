@@ -2,6 +2,7 @@
 #include <gnuradio/wnc/core/fec/turbo_code.h>
 #include <gnuradio/wnc/core/fec/word.h>
 #include <gnuradio/wnc/core/format.h>
+#include <gnuradio/wnc/core/modulation/nesting.h>
 #include <gnuradio/wnc/core/ofdm/layout.h>
 #include <gnuradio/wnc/core/relaying/packets.h>
 
@@ -68,6 +69,8 @@ bool words_fit(const Format& format)
 constexpr int max_turn_bits = 4;
 constexpr int qpsk_bits = 2;
 
+bool is_reference(Scheme scheme) { return scheme > Scheme::butterfly && scheme < Scheme::two_way; }
+
 /// The mode of a reference scheme's one word.
 Mode single_word_mode(Scheme scheme, int bits)
 {
@@ -76,6 +79,26 @@ Mode single_word_mode(Scheme scheme, int bits)
     require(bits <= max_turn_bits, "a three-step scheme sends QAM of 2*(nb + ns) bits, so nb + ns ",
             "must be at most ", max_turn_bits, ", not ", bits);
     return scheme == Scheme::three_step_nc ? Mode(bits, 0) : Mode::routed(bits);
+}
+
+std::optional<Mode> mode_in_header(Scheme scheme, int nb, int ns, bool gray)
+{
+    if (scheme == Scheme::nested) {
+        // Three bits hold an 8 as 0.
+        const int a = nb == 0 ? 8 : nb;
+        const int b = ns == 0 ? 8 : ns;
+        return Nesting::is_level(a) && Nesting::is_level(b) ? std::optional(Mode::of_flows(a, b))
+                                                            : std::nullopt;
+    }
+    if (!is_reference(scheme)) {
+        const bool one_word = needs_book(scheme) || amplifies(scheme);
+        return Mode::supported(nb, ns) && (ns == 0 || !one_word) ? std::optional(Mode(nb, ns, gray))
+                                                                 : std::nullopt;
+    }
+    if (std::min(nb, ns) < 0 || nb + ns < 1 || nb + ns > max_turn_bits)
+        return std::nullopt;
+    const Mode mode = single_word_mode(scheme, nb + ns);
+    return mode.nb() == nb && mode.ns() == ns ? std::optional(mode) : std::nullopt;
 }
 
 void set_single_rate(Format& format, Mode asked, double rate_b, double rate_s)
@@ -94,28 +117,40 @@ void set_single_rate(Format& format, Mode asked, double rate_b, double rate_s)
 
 Scheme parse_scheme(const std::string& name)
 {
-    const auto* last = scheme_names.end() - 1;
-    const auto* found = std::find(scheme_names.begin(), last, name);
-    require(found != last, "scheme must be butterfly, three-step-nc, three-step-routing, ",
-            "multi-user, two-way, three-slot or four-slot, not '", name, "'");
-    return static_cast<Scheme>(found - scheme_names.begin());
+    const auto scheme = static_cast<Scheme>(
+        std::find(scheme_names.begin(), scheme_names.end(), name) - scheme_names.begin());
+    require(scheme <= Scheme::analog_single_carrier && scheme != Scheme::butterfly_linear,
+            "scheme must be butterfly, three-step-nc, three-step-routing, multi-user, two-way, ",
+            "three-slot, four-slot, nested, analog or analog-single-carrier, not '", name, "'");
+    return scheme;
+}
+
+Mode mode_of(Scheme scheme, int nb, int ns, bool gray)
+{
+    if (scheme != Scheme::nested)
+        return { nb, amplifies(scheme) ? 0 : ns, gray };
+    for (const int bits : { nb, ns })
+        require(Nesting::is_level(bits), "a flow's bits must be 1, 2, 4, 6 or 8, not ", bits);
+    return Mode::of_flows(nb, ns);
 }
 
 Format Format::checked(Mode mode, int symbols, std::optional<double> rate_b,
                        std::optional<double> rate_s, Scheme scheme)
 {
-    require(scheme < Scheme::two_way, "a two-way scheme takes its format from a book of maps");
-    const bool single = scheme != Scheme::butterfly;
+    require(!needs_book(scheme), "a two-way scheme takes its format from a book of maps");
+    const bool single = is_reference(scheme);
     Format format{ single ? single_word_mode(scheme, mode.source_bits()) : mode,
                    checked_symbols(symbols), 0, 0, scheme };
     const bool coded = rate_b.value_or(0) != 0 || rate_s.value_or(0) != 0;
     if (coded && single) {
         set_single_rate(format, mode, rate_b.value_or(0), rate_s.value_or(0));
     } else if (coded) {
-        format.rate_b = checked_rate("rate_b", format, Part::basic, rate_b);
-        format.rate_s = checked_rate("rate_s", format, Part::superposed, rate_s);
+        format.rate_b =
+            checked_rate(format.nested() ? "flow_a's rate" : "rate_b", format, Part::basic, rate_b);
+        format.rate_s = checked_rate(format.nested() ? "flow_b's rate" : "rate_s", format,
+                                     Part::superposed, rate_s);
     }
-    require(format.frame_bytes() > frame_overhead, "mode (", mode.nb(), ",", mode.ns(),
+    require(format.least_frame_bytes() > frame_overhead, "mode (", mode.nb(), ",", mode.ns(),
             ") needs more than ", symbols, " payload symbol: the checks leave no room for data");
     return format;
 }
@@ -128,18 +163,12 @@ std::optional<Format> Format::from_fields(int scheme, int nb, int ns, bool gray,
         return std::nullopt;
     const auto kind = static_cast<Scheme>(scheme);
     const int signal_rows = kind == Scheme::two_way ? std::exchange(ns, 0) : 0;
-    const bool single = kind > Scheme::butterfly && kind < Scheme::two_way;
-    if (single ? std::min(nb, ns) < 0 || nb + ns < 1 || nb + ns > max_turn_bits
-               : !Mode::supported(nb, ns))
+    const std::optional<Mode> mode = mode_in_header(kind, nb, ns, gray);
+    if (!mode || signal_rows < 0 || signal_rows >= symbols)
         return std::nullopt;
-    const Format format{ single ? single_word_mode(kind, nb + ns) : Mode(nb, ns, gray),
-                         symbols,
-                         rate_b,
-                         rate_s,
-                         kind,
-                         signal_rows };
-    const bool valid = format.mode.nb() == nb && format.mode.ns() == ns && signal_rows >= 0 &&
-                       signal_rows < symbols && (!format.two_way() || ns == 0) && words_fit(format);
+    const Format format{ *mode, symbols, rate_b, rate_s, kind, signal_rows };
+    const bool valid =
+        words_fit(format) && (!format.two_way() || format.least_frame_bytes() > frame_overhead);
     return valid ? std::optional(format) : std::nullopt;
 }
 
@@ -152,7 +181,10 @@ Format Format::without_prerotation() const
 
 size_t Format::cells() const { return static_cast<size_t>(symbols) * data_carriers; }
 
-size_t Format::labels() const { return static_cast<size_t>(symbols - signal_rows) * data_carriers; }
+size_t Format::data_cells() const
+{
+    return static_cast<size_t>(symbols - signal_rows) * data_carriers;
+}
 
 size_t Format::word_bytes(Part part) const
 {
@@ -165,9 +197,16 @@ size_t Format::data_bytes(Part part) const
     return std::max(word_bytes(part), rails(part) * check_bytes) - rails(part) * check_bytes;
 }
 
-size_t Format::frame_bytes() const
+size_t Format::frame_bytes(Role role) const
 {
-    return data_bytes(Part::basic) + data_bytes(Part::superposed);
+    return nested() ? data_bytes(part_of(role))
+                    : data_bytes(Part::basic) + data_bytes(Part::superposed);
+}
+
+size_t Format::information_bits(Role role) const
+{
+    return 8 * (nested() ? word_bytes(part_of(role))
+                         : word_bytes(Part::basic) + word_bytes(Part::superposed));
 }
 
 } // namespace gr::wnc::core

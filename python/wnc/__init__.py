@@ -6,6 +6,7 @@ from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
     Demapper,
+    Nesting,
     TurboCode,
     air_front_end,
     air_link,
@@ -16,6 +17,8 @@ from ._native import (
     hierarchical_demapper,
     hierarchical_soft_demapper,
     interference_canceller,
+    nested_demapper,
+    nested_mapper,
     ofdm_framer,
     ofdm_receiver,
     qam_alphabet,
@@ -33,7 +36,7 @@ from .nodes.air import butterfly_air, two_way_air
 from .nodes.butterfly import destination, relay, source, source_pair
 from .nodes.controller import mode_controller
 from .nodes.meter import link_meter
-from .nodes.two_way import map_book, terminal
+from .nodes.two_way import analog_terminal, map_book, nested_terminal, terminal
 from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
 from .testbed.relay_station import relay_station
@@ -44,9 +47,11 @@ __all__ = [
     "CARRIERS",
     "MAX_PACKET_BYTES",
     "Demapper",
+    "Nesting",
     "TurboCode",
     "air_front_end",
     "air_link",
+    "analog_terminal",
     "butterfly_air",
     "channel_estimator",
     "combiner",
@@ -63,6 +68,9 @@ __all__ = [
     "map_book",
     "maps",
     "mode_controller",
+    "nested_demapper",
+    "nested_mapper",
+    "nested_terminal",
     "ofdm_framer",
     "ofdm_receiver",
     "preview_testbed",

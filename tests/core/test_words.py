@@ -22,7 +22,7 @@ def collision(labels):
 @pytest.fixture
 def labels():
     butterfly, rng = _native.Codec(FORMAT), np.random.default_rng(1)
-    shape = (ROUNDS, FORMAT.frame_bytes)
+    shape = (ROUNDS, FORMAT.frame_bytes("A"))
     return {role: butterfly.encode(role, 0, rng.integers(256, size=shape))[0] for role in "AB"}
 
 

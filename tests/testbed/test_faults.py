@@ -197,7 +197,7 @@ def test_other_radios_differ_only_in_the_file(tmp_path):
 
 
 def test_a_two_way_relay_survives_a_restart_of_either_terminal(tmp_path):
-    with BusyLab(tmp_path, two_way=True) as lab:
+    with BusyLab(tmp_path, scheme="two-way") as lab:
         lab.start_all()
         for node in ("terminal_a", "terminal_b"):
             lab.processes[node].kill()

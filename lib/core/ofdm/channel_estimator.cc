@@ -33,8 +33,37 @@ void ChannelEstimator::estimate_overheard(const Burst& burst, int lane)
     read_payload(burst, lane, snr(1 - lane) > detectable_snr ? Second::following : Second::ignored);
 }
 
+void ChannelEstimator::estimate_amplified(const Burst& burst, int own_lane)
+{
+    estimate(burst);
+    std::array<Scatter, carriers> scatters{};
+    for (const LaneTracker& each : d_lanes)
+        each.add_misfits(scatters);
+
+    // One carrier has too few cells, so fit a line: the noise against the hop's power gain.
+    std::array<float, data_carriers> gains{};
+    float mean_gain = 1e-12F;
+    float mean_noise = 1e-9F;
+    for (int k = 0; k < data_carriers; ++k) {
+        scatters[k].energy /= static_cast<float>(scatters[k].freedom);
+        gains[k] = std::abs(d_channels[own_lane][k]);
+        mean_gain += gains[k] / data_carriers;
+        mean_noise += scatters[k].energy / data_carriers;
+    }
+    float covariance = 0;
+    float spread = 0.01F * data_carriers * mean_gain * mean_gain + 1e-20F;
+    for (int k = 0; k < data_carriers; ++k) {
+        covariance += (gains[k] - mean_gain) * scatters[k].energy;
+        spread += (gains[k] - mean_gain) * (gains[k] - mean_gain);
+    }
+    const float slope = std::clamp(covariance / spread, 0.0F, 0.95F * mean_noise / mean_gain);
+    for (const float gain : gains)
+        d_noises.push_back(mean_noise + slope * (gain - mean_gain));
+}
+
 void ChannelEstimator::read_preamble(const Burst& burst)
 {
+    d_noises.clear();
     const Row* rows = burst.rows.data();
     const auto start = [&](int lane) {
         const auto& header = burst.arrival.headers[lane];

@@ -8,15 +8,15 @@
 
 namespace gr::wnc::core {
 
-Fft::Fft(Direction direction)
+Fft::Fft(Direction direction, int size)
 {
     // FFTW's planner is shared with every other block in the process.
     const std::scoped_lock lock(fft::planner::mutex());
     // A measured plan would depend on timing, and a run's last bits on the plan.
-    d_plan = fftwf_plan_dft_1d(fft_size, reinterpret_cast<fftwf_complex*>(in.data()),
-                               reinterpret_cast<fftwf_complex*>(out.data()),
-                               direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
-                               FFTW_ESTIMATE);
+    d_plan = fftwf_plan_dft_1d(
+        in_range("size", size, 1, fft_size), reinterpret_cast<fftwf_complex*>(in.data()),
+        reinterpret_cast<fftwf_complex*>(out.data()),
+        direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
 }
 
 Fft::~Fft()

@@ -7,10 +7,15 @@
 
 namespace gr::wnc::core {
 
-void Framer::start(const Header& header, const Precoding& precoding)
+void Framer::start(const Frame& frame)
 {
+    const Header& header = frame.header;
+    const Precoding& precoding = frame.precoding;
     d_lane = lane_of(header.sender);
     d_preamble = d_codec.preamble(header);
+    d_repeated = frame.repeated;
+    for (size_t row = 0; row < preamble_rows && !d_repeated.empty(); ++row)
+        std::copy_n(&d_repeated[row * carriers], carriers, d_preamble[row].begin());
     d_weights = precoding.weights;
     d_frequency = precoding.frequency;
     if (d_frequency != 0)
@@ -32,6 +37,11 @@ Row Framer::weighted_cells(const Complex* data) const
         return cells;
     }
     weigh(data, 0, data_carriers);
+    if (!d_repeated.empty()) {
+        weigh(&d_repeated[repeated_cells(row - preamble_rows) - data_carriers], data_carriers,
+              carriers);
+        return cells;
+    }
     weigh(reference_cells(row).data(), data_carriers, carriers);
     for (int column = data_carriers + (row + d_lane + 1) % lane_count; column < carriers;
          column += lane_count)

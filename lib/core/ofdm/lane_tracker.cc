@@ -140,6 +140,16 @@ inline Complex LaneTracker::rotation(const Cell& cell) const
                        : d_rotations[cell.row] * d_skewing[cell.row][cell.column];
 }
 
+void LaneTracker::add_misfits(std::array<Scatter, carriers>& columns) const
+{
+    for (size_t n = 0; n < d_known_cells; ++n) {
+        const Cell& cell = d_cells[n];
+        const Complex expected = known_energy * d_response[cell.column] * rotation(cell);
+        columns[cell.column].energy += std::norm(cell.matched - expected) / known_energy;
+        ++columns[cell.column].freedom;
+    }
+}
+
 void LaneTracker::average()
 {
     std::array<float, carriers> weights{};

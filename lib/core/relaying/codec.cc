@@ -13,6 +13,10 @@ WordCode code_for(const Format& format, Part part)
 
 std::unique_ptr<Codec> Codec::make(const Format& format, const SharedBook& book)
 {
+    if (format.nested())
+        return make_nested(format);
+    if (amplifies(format.scheme))
+        return make_analog(format);
     if (!format.two_way())
         return format.takes_turns() ? make_three_step(format) : make_superposed(format);
     if (book == nullptr || !book->suits(format))
@@ -30,7 +34,7 @@ Bytes Codec::encode(Role role, uint16_t round, const uint8_t* frame) const
     Bytes labels(d_format.labels());
     for (const Part part : { Part::basic, Part::superposed }) {
         const size_t size = d_format.word_bytes(part);
-        if (size == 0)
+        if (size == 0 || !d_format.has(role, part))
             continue;
         code(part).spread(seal_word(role, part, keying(round), frame, size), d_format.field(part),
                           labels);

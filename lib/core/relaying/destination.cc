@@ -12,8 +12,8 @@ Destination::Destination(Role flow, int memory, SharedBook book)
 
 Destination::Reply Destination::receive(Burst burst)
 {
-    const Header header = burst.arrival.header();
-    if (header.sender != Sender::relay) {
+    const Header header = header_of(burst.arrival);
+    if (!is_broadcast(header)) {
         if (!header.format.two_way())
             remember(std::move(burst));
         return {};
@@ -24,21 +24,47 @@ Destination::Reply Destination::receive(Burst burst)
         return {};
     }
     burst.rows.resize(preamble_rows + header.format.symbols);
-    d_broadcast.estimate_alone(burst, lane_of(Sender::relay));
-    d_snr_broadcast.add(d_broadcast.snr(lane_of(Sender::relay)));
+    const bool amplified = amplifies(header.format.scheme);
+    const int lane = amplified ? index(d_flow) : lane_of(Sender::relay);
+    if (amplified)
+        d_broadcast.estimate_amplified(burst, 1 - lane);
+    else
+        d_broadcast.estimate_alone(burst, lane);
+    d_snr_broadcast.add(d_broadcast.snr(lane));
     const bool overheard = recall(header);
     count_round(header);
     // Probes are decoded too, so that a mode controller can try its mode before any data.
-    const Delivery delivery = codec->deliver(
-        d_flow, header, d_broadcast, { overheard ? &d_side : nullptr, recall_sent(header) });
+    Delivery delivery = codec->deliver(d_flow, header, d_broadcast,
+                                       { overheard ? &d_side : nullptr, recall_sent(header) });
+    d_shown = std::move(delivery.constellation);
+    d_shown_symbols = header.format.labels();
     Reply reply{ {}, report(header, overheard, delivery.fate) };
     if (header.is_probe(d_flow))
         return reply;
     ++d_fates[static_cast<int>(delivery.fate)];
     if (delivery.fate == Fate::delivered)
-        d_bits += static_cast<int64_t>(header.format.information_bits());
+        d_bits += static_cast<int64_t>(header.format.information_bits(d_flow));
     reply.packets = d_packets.push(delivery.frame);
     return reply;
+}
+
+/// An amplified burst has both terminals' headers. Ours stands in if the other's is unreadable.
+Header Destination::header_of(const Arrival& arrival) const
+{
+    Header header = arrival.header();
+    if (!amplifies(header.format.scheme))
+        return header;
+    header = arrival.headers[index(d_flow)].value_or(header);
+    header.probes = header.probes != 0 ? 3 : 0;
+    header.passed = streams::all;
+    return header;
+}
+
+Samples Destination::broadcast_constellation() const
+{
+    Samples symbols = d_shown.empty() ? d_broadcast.equalised() : d_shown;
+    symbols.resize(std::min(symbols.size(), d_shown_symbols));
+    return symbols;
 }
 
 /// A link is blamed only for a frame that reached it whole.
@@ -67,7 +93,7 @@ void Destination::count_round(const Header& broadcast)
         std::max(1, rounds_between(d_last_data_round.value_or(broadcast.round), broadcast.round));
     d_last_data_round = broadcast.round;
     d_rounds += rounds;
-    d_symbols += rounds * static_cast<int64_t>(broadcast.format.labels());
+    d_symbols += rounds * static_cast<int64_t>(broadcast.format.data_cells());
 }
 
 void Destination::remember_sent(uint16_t round, Bytes frame)
@@ -81,7 +107,7 @@ const Bytes* Destination::recall_sent(const Header& broadcast) const
 {
     const auto match = std::find_if(d_sent.rbegin(), d_sent.rend(), [&](const auto& sent) {
         return sent.first == broadcast.round &&
-               sent.second.size() == broadcast.format.frame_bytes();
+               sent.second.size() == broadcast.format.frame_bytes(other(d_flow));
     });
     return match == d_sent.rend() ? nullptr : &match->second;
 }

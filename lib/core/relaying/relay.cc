@@ -1,7 +1,38 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wnc/core/ofdm/smoothing.h>
 #include <gnuradio/wnc/core/relaying/relay.h>
 
 namespace gr::wnc::core {
+namespace {
+
+/// Adds the preamble and the pilots to an amplified payload, and takes out the delay that the
+/// terminals have in common, which would spoil the next receiver's timing.
+void repeat(const Burst& burst, const ChannelEstimator& channels, float gain, Frame& frame)
+{
+    const float step = std::arg(correlate_carriers(channels.lane(0).raw_response(), 1) +
+                                correlate_carriers(channels.lane(1).raw_response(), 1));
+    Row advance;
+    for (int column = 0; column < carriers; ++column)
+        advance[column] = std::polar(1.0F, -step * static_cast<float>(column_carrier[column]));
+    for (size_t n = 0; n < frame.payload.size(); ++n)
+        frame.payload[n] *= advance[n % data_carriers];
+    for (int row = 0; row < preamble_rows + frame.header.format.symbols; ++row)
+        for (int column = row < preamble_rows ? 0 : data_carriers; column < carriers; ++column)
+            frame.repeated.push_back(gain * advance[column] * burst.rows[row][column]);
+}
+
+/// Nested terminals each choose for their own flow. Any others must agree.
+std::optional<Format> common_format(const Format& a, const Format& b)
+{
+    if (!a.nested() || !b.nested())
+        return a == b ? std::optional(a) : std::nullopt;
+    if (a.symbols != b.symbols || a.coded() != b.coded())
+        return std::nullopt;
+    return Format{ Mode::of_flows(a.mode.nb(), b.mode.ns()), a.symbols, a.rate_b, b.rate_s,
+                   a.scheme };
+}
+
+} // namespace
 
 Relay::Reply Relay::receive(const Burst& burst)
 {
@@ -9,6 +40,8 @@ Relay::Reply Relay::receive(const Burst& burst)
     Header header = burst.arrival.header();
     if (header.sender == Sender::relay || burst.arrival.presumed)
         return {};
+    const auto format = a && b ? common_format(a->format, b->format) : header.format;
+    header.format = format.value_or(header.format);
     Codec* codec = d_codec.get(header.format);
     if (codec == nullptr) {
         ++d_foreign_bursts;
@@ -24,7 +57,7 @@ Relay::Reply Relay::receive(const Burst& burst)
     }
     Reply reply;
     if (a && b) {
-        if (a->round != b->round || a->format != b->format) {
+        if (a->round != b->round || !format) {
             ++d_mismatched_bursts;
             return {};
         }
@@ -50,6 +83,8 @@ Relay::Reply Relay::receive(const Burst& burst)
     header.correction = forward.map;
     header.passed = forward.passed;
     reply.broadcast = Frame{ header, {}, std::move(forward.symbols) };
+    if (amplifies(header.format.scheme))
+        repeat(burst, d_estimator, forward.gain, *reply.broadcast);
     return reply;
 }
 

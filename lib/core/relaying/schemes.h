@@ -13,4 +13,8 @@ std::unique_ptr<Codec> make_three_step(const Format& format);
 std::unique_ptr<Codec> make_denoising(const Format& format, const SharedBook& book);
 std::unique_ptr<Codec> make_slotted(const Format& format, const SharedBook& book);
 
+/// Two-way relays that need no book.
+std::unique_ptr<Codec> make_nested(const Format& format);
+std::unique_ptr<Codec> make_analog(const Format& format);
+
 } // namespace gr::wnc::core

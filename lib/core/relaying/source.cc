@@ -7,7 +7,7 @@ Source::Source(Role role, const Format& format, bool prerotation, bool await_ord
     : d_role(role),
       d_schedule(format),
       d_sent_format(format),
-      d_prerotation(prerotation && !format.takes_turns()),
+      d_prerotation(prerotation && format.can_prerotate()),
       d_await_order(await_order),
       d_codec(std::move(book))
 {
@@ -28,7 +28,7 @@ bool Source::awaits_order() const
 {
     constexpr int64_t longest_wait = 500;
     const Order* order = d_schedule.order(d_round);
-    return d_await_order && d_round < longest_wait && (order == nullptr || !order->settled);
+    return d_await_order && d_rounds_sent < longest_wait && (order == nullptr || !order->settled);
 }
 
 bool Source::probing() const
@@ -44,7 +44,7 @@ Format Source::format() const
 
 void Source::set_prerotation(bool on)
 {
-    on = on && !format().takes_turns();
+    on = on && format().can_prerotate();
     if (on != d_prerotation)
         d_feedback = Feedback();
     d_prerotation = on;
@@ -77,12 +77,15 @@ void Source::take_feedback(const uint8_t* bytes, size_t size)
     ++d_feedback_used;
 }
 
-bool Source::can_fill_frame() const { return d_packets.queued() >= frame_room(format()); }
+bool Source::can_fill_frame() const
+{
+    return d_packets.queued() >= format().frame_bytes(d_role) - frame_overhead;
+}
 
 Frame Source::next_frame()
 {
     const Codec& codec = *d_codec.get(format());
-    const size_t size = codec.format().frame_bytes();
+    const size_t size = codec.format().frame_bytes(d_role);
     const auto round = static_cast<uint16_t>(d_round);
     Header header{ sender_of(d_role), round, codec.format(), d_feedback.correction };
     const bool probe = probing();
@@ -108,7 +111,7 @@ void Source::count_data_round()
         ++d_mode_changes;
     --d_allowed;
     d_room_sent += static_cast<int64_t>(frame_room(format()));
-    d_bits += static_cast<int64_t>(format().information_bits());
+    d_bits += static_cast<int64_t>(format().information_bits(d_role));
 }
 
 Stats Source::stats() const
@@ -122,6 +125,7 @@ Stats Source::stats() const
              { "mode_changes", d_mode_changes },
              { "orders_rejected", d_orders_rejected },
              { "bits", d_bits },
+             { "room_bytes", d_room_sent },
              { "data_rounds", d_data_rounds },
              { "first_data_round", d_first_data_round },
              { "probing", probing() },

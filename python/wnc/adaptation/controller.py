@@ -133,7 +133,8 @@ class Controller:
         if all(self._hears_side(name, side_leniency_db) for name in _DESTINATIONS):
             sides = [less_margin(self._snr(name, 1), name, 1) for name in _DESTINATIONS]
         broadcasts = [less_margin(self._snr(name, 0), name, 0) for name in _DESTINATIONS]
-        return self._planner.outlook(Links(less_margin(mac, "relay", 0), phase, broadcasts, sides))
+        mac, *uplinks = (less_margin(snr, "relay", 0) for snr in (mac, a, b))
+        return self._planner.outlook(Links(mac, phase, broadcasts, sides, uplinks))
 
     def _snr(self, observer: str, link: int) -> Floats:
         snr = self._snrs[observer, link].value

@@ -2,7 +2,7 @@
 """The best mode for given links, from each stream's information averaged over the carriers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -44,6 +44,8 @@ class Links:
     broadcasts: list[Floats]
     #: None if a destination does not hear its side link reliably.
     sides: list[Floats] | None
+    #: A's and B's at the relay, for a scheme that tells them apart.
+    uplinks: Sequence[Floats] = ()
 
 
 @cache
@@ -65,12 +67,17 @@ def safe_choice(kind: str, scheme: str, symbols: int) -> Choice:
     """What the sources send when they are told nothing. The butterfly's needs no side link."""
     if kind not in KINDS:
         raise ValueError(f"adapt must be uncoded or coded, not {kind!r}")
-    if scheme not in SCHEMES:
-        raise ValueError(f"only {', '.join(SCHEMES)} can adapt, not {scheme}")
+    if scheme not in (*SCHEMES, "nested"):
+        raise ValueError(f"only {', '.join(SCHEMES)} and nested can adapt, not {scheme}")
+    if scheme == "nested":
+        if kind != "coded" or symbols < 4:
+            raise ValueError("the nested scheme adapts only with a code, and 4 symbols or more")
+        rate = max(_SAFE_RATE, rate_range(1, symbols // 2)[0])
+        return Choice(1, 1, rate, rate)
     if symbols < 2:
         raise ValueError("adaptation needs 2 payload symbols or more")
-    rate = max(_SAFE_RATE, rate_range(1, symbols)[0]) if kind == "coded" else None
-    return Choice(0, 1, None, rate) if scheme == "butterfly" else Choice(1, 0, rate)
+    safe = max(_SAFE_RATE, rate_range(1, symbols)[0]) if kind == "coded" else None
+    return Choice(0, 1, None, safe) if scheme == "butterfly" else Choice(1, 0, safe)
 
 
 class Planner:
@@ -239,13 +246,13 @@ class _CodedOutlook(Outlook):
             for _, room in self._broadcast_spans:
                 # A basic bit takes half the room of a superposed one, so those come first.
                 spare = room - self._relayed(0, ns * least_s)
-                rate_b = _floor(min(limit_b, most_b, spare / self._relayed(nb, 0))) if nb else 0
+                rate_b = floor_rate(min(limit_b, most_b, spare / self._relayed(nb, 0))) if nb else 0
                 spare = room - self._relayed(nb * rate_b, 0)
-                rate_s = _floor(min(limit_s, most_s, spare / (2 * ns))) if ns else 0
+                rate_s = floor_rate(min(limit_s, most_s, spare / (2 * ns))) if ns else 0
                 choice = Choice(nb, ns, rate_b or None, rate_s or None)
                 if rate_b >= least_b and rate_s >= least_s and self.throughput(choice):
                     yield choice
 
 
-def _floor(rate: float) -> float:
+def floor_rate(rate: float) -> float:
     return round(math.floor(rate / _RATE_STEP + 1e-9) * _RATE_STEP, 3)

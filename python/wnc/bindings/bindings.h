@@ -76,6 +76,7 @@ void bind_turbo(py::module_& module);
 void bind_maps(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_nesting(py::module_& module);
 void bind_radio(py::module_& module);
 
 } // namespace gr::wnc::bindings

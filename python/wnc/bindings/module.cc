@@ -13,6 +13,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_maps(module);
     bindings::bind_simulation(module);
     bindings::bind_blocks(module);
+    bindings::bind_nesting(module);
     bindings::bind_radio(module);
     module.def("simd_target", &core::simd_target, "The instruction set in use, such as 'AVX2'.");
     module.def("simd_targets", &core::simd_targets);

@@ -62,7 +62,7 @@ py::tuple encode(const Codec& codec, const std::string& role_name, uint64_t firs
                  const Array<uint8_t>& frames)
 {
     const Role role = parse_role(role_name);
-    const size_t size = codec.format().frame_bytes();
+    const size_t size = codec.format().frame_bytes(role);
     const size_t rounds = count_rounds(frames, size);
     Rounds<uint8_t> labels(rounds, codec.format().labels());
     Rounds<Complex> symbols(rounds, codec.format().cells());
@@ -101,16 +101,16 @@ py::tuple deliver(Codec& codec, const std::string& role_name, uint64_t first_rou
 {
     const Role flow = parse_role(role_name);
     const size_t rounds = passed.size();
-    Rounds<uint8_t> frames(rounds, codec.format().frame_bytes());
+    Rounds<uint8_t> frames(rounds, codec.format().frame_bytes(flow));
+    const size_t own_size = codec.format().frame_bytes(other(flow));
     Bytes delivered(rounds);
-    require(!sent || count_rounds(*sent, frames.width) == rounds,
-            "expected a frame for each round");
+    require(!sent || count_rounds(*sent, own_size) == rounds, "expected a frame for each round");
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
             KnownChannels from_relay = broadcast.reception(codec, n);
             auto overheard = side ? std::optional(side->reception(codec, n)) : std::nullopt;
-            const Bytes own = sent ? Bytes(sent->data(n), sent->data(n) + frames.width) : Bytes();
+            const Bytes own = sent ? Bytes(sent->data(n), sent->data(n) + own_size) : Bytes();
             Header header{ Sender::relay, static_cast<uint16_t>(first_round + n), codec.format() };
             header.passed = passed.data()[n] & streams::all;
             header.correction = passed.data()[n] >> streams::count;
@@ -182,8 +182,8 @@ void bind_simulation(py::module_& module)
     py::class_<Format>(module, "Format")
         .def(py::init([](int nb, int ns, int symbols, std::optional<double> rate_b,
                          std::optional<double> rate_s, bool gray, const std::string& scheme) {
-                 return Format::checked({ nb, ns, gray }, symbols, rate_b, rate_s,
-                                        parse_scheme(scheme));
+                 return Format::checked(mode_of(parse_scheme(scheme), nb, ns, gray), symbols,
+                                        rate_b, rate_s, parse_scheme(scheme));
              }),
              "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
              "gray"_a = false, "scheme"_a = "butterfly")
@@ -196,11 +196,21 @@ void bind_simulation(py::module_& module)
             "book"_a, "scheme"_a, "symbols"_a, "rate"_a)
         .def("without_prerotation", &Format::without_prerotation)
         .def_readonly("symbols", &Format::symbols)
-        .def_property_readonly("takes_turns", &Format::takes_turns)
+        .def_property_readonly("can_prerotate", &Format::can_prerotate)
         .def_property_readonly("coded", &Format::coded)
-        .def_property_readonly("frame_bytes", &Format::frame_bytes)
+        .def(
+            "frame_bytes",
+            [](const Format& self, const std::string& role) {
+                return self.frame_bytes(parse_role(role));
+            },
+            "role"_a)
         .def_property_readonly("frame_room", &Source::frame_room)
-        .def_property_readonly("information_bits", &Format::information_bits);
+        .def(
+            "information_bits",
+            [](const Format& self, const std::string& role) {
+                return self.information_bits(parse_role(role));
+            },
+            "role"_a);
 
     py::class_<Codec>(module, "Codec")
         .def(py::init([](const Format& format, const SharedBook& book) {

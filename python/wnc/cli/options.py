@@ -20,7 +20,8 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
 
     def __init__(self, parser: Parser) -> None:
         is_whole = isinstance(parser, Number) and parser.whole
-        self.name = "rate" if parser is rate else "integer" if is_whole else "number"
+        numeric = "integer" if is_whole else "number" if isinstance(parser, Number) else "text"
+        self.name = "rate" if parser is rate else numeric
         self._parser = parser
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -32,7 +33,7 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
 
 #: What the simulator, the loopback and the testbed take: a Scenario field and its help.
 LINK = {
-    "scheme": "The butterfly, one of its paper's references, or the two-way relay.",
+    "scheme": "The butterfly, one of its paper's references, or a two-way relay.",
     "adapt": "Choose the mode and rates from measured SNRs, in place of --nb and --ns.",
     "margin_db": "SNR that adaptation gives up for fewer lost frames. "
     "[default: 0; with files 1.5 coded, 3 uncoded]",
@@ -60,6 +61,9 @@ LINK = {
     "fade_rounds": "Rounds for which a fade lasts.",
     "maps": "The two-way relay's denoising maps, or a reference without any.",
     "selection": "How the two-way relay chooses its map.",
+    "flow_a": "Nested: A's bits per symbol and code rate, as in 4:0.75. [default: adapts]",
+    "flow_b": "Nested: B's.",
+    "waveform": "What analog terminals send.",
     "sub_bands": "Groups of carriers that each get a map; a divisor of 48.",
 }
 

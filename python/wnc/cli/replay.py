@@ -66,7 +66,9 @@ def replay(
             for view, each in run.constellations.items()
             if view.partition(".")[0] in nodes
         }
-        save_views(plot, "Replay", nodes, points, any(each.book for each in recordings))
+        save_views(
+            plot, "Replay", nodes, points, any(each.book or each.at_terminal for each in recordings)
+        )
     for each in recordings:
         if each.stray_bytes or not each.samples:
             click.echo(f"wnc: {each.data} is cut short after {each.samples:,} samples", err=True)
@@ -83,8 +85,8 @@ def _with_node(recording: Recording, node: str | None) -> Recording:
     if not (recording.node or node):
         raise ValueError(f"{recording.meta} does not say which node heard it; give --node")
     own_frames = recording.meta.with_suffix(SENT)
-    if recording.node in TERMINALS and not (recording.book and own_frames.is_file()):
-        raise ValueError(f"a terminal needs its book and {own_frames}")
+    if recording.at_terminal and not own_frames.is_file():
+        raise ValueError(f"a terminal cannot decode without what it sent, {own_frames}")
     return replace(recording, node=recording.node or node)
 
 

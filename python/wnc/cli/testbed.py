@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..experiments.testbed import VirtualTestbed, scenario_of
-from ..testbed.file import DEFAULT_FILE, TWO_WAY_FILE, load_testbed
+from ..testbed.file import DEFAULT_FILE, example_text, load_testbed
 from .options import bad_arguments, config_option
 from .output import progress_bar
 from .runs import conclude, prepare, run_options
@@ -36,8 +36,7 @@ def testbed(
 ) -> None:
     """Run the nodes as processes on virtual radios, in real time."""
     if show_config:
-        file = TWO_WAY_FILE if options["scheme"] == "two-way" else DEFAULT_FILE
-        click.echo(file.read_text(), nl=False)
+        click.echo(example_text(options["scheme"]), nl=False)
         return
     stop_on_signals()
     with ExitStack() as stack:

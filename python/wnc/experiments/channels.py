@@ -21,7 +21,7 @@ class Channels:
             scenario.seed, scenario.taps, scenario.phase_deg, scenario.delay_b, two_way
         )
         self._scenario = scenario
-        self._prerotates = scenario.prerotation and not scenario.format().takes_turns
+        self._prerotates = scenario.prerotates()
         self._responses = {
             name: paths[name].response()
             * 10 ** ((levels.gain_db(name, *snrs) + levels.unit_snr[ROUTES[name][1]]) / 20)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gnuradio import gr
 
-from .._native import DATA_CARRIERS, simd_target
+from .._native import simd_target
 from ..installation import BLOCKS, companion_problem
 from ..nodes.files import can_write
 from ..testbed import checks, clock, n210
@@ -60,7 +60,7 @@ def installation() -> Iterator[Finding]:
 def settings(testbed: Testbed) -> Iterator[Finding]:
     mode, radio = testbed.mode, testbed.radio
     tuning = f"{radio.frequency / 1e6:.10g} MHz" if radio.frequency else "no frequency"
-    peak = mode.format().information_bits / (mode.symbols * DATA_CARRIERS)
+    peak = sum(map(mode.peak_throughput, FLOWS)) / 2
     name = mode.scheme if mode.two_way() else f"mode ({mode.nb},{mode.ns})"
     yield Finding(
         "ok",

@@ -13,7 +13,6 @@ from ..nodes.butterfly import destination, relay, source_pair
 from ..nodes.controller import mode_controller
 from ..nodes.messages import MessageSink, Snapshots
 from ..nodes.settings import Conditions
-from ..nodes.two_way import terminal
 from ..testbed.recording import RECEIVERS, TWO_WAY_RECEIVERS, Recorder
 from .scenario import Scenario
 
@@ -37,8 +36,9 @@ class Network(gr.top_block):
         pacing = {"rounds": scenario.rounds, "idle_fill": False, "lockstep": True}
         air = {field.name: getattr(scenario, field.name) for field in fields(Conditions)}
         air |= {"symbols": scenario.format().symbols, "samp_rate": scenario.samp_rate}
+        air["await_reports"] = bool(scenario.adapt)
         if scenario.two_way():
-            self._wire_terminals(scenario.terminal_options() | pacing, air)
+            self._wire_terminals(pacing, air)
         else:
             self._wire_butterfly(scenario.source_options() | pacing, air)
         self.connect((self.air, 0), self.relay, (self.air, 2))
@@ -48,17 +48,14 @@ class Network(gr.top_block):
         self.pair = source_pair(**options)
         self.sources = {"a": self.pair.a, "b": self.pair.b}
         self.destinations = {role: destination(role) for role in ROLES}
-        self.air = butterfly_air(**air, await_reports=bool(self._scenario.adapt))
+        self.air = butterfly_air(**air)
         for port, role in enumerate(ROLES):
             self.connect((self.pair, port), (self.air, port))
             self.connect((self.air, 1 + port), self.destinations[role])
-        if self._scenario.adapt:
-            self._adapt(self._scenario)
-        else:
-            self.msg_connect(self.air, "feedback_out", self.pair, "feedback")
+        self._feed_back(self.pair)
 
     def _wire_terminals(self, options: dict[str, Any], air: dict[str, Any]) -> None:
-        a, b = (terminal(role, **options) for role in ROLES)
+        a, b = (self._scenario.terminal(role, **options) for role in ROLES)
         self.sources = {"a": a.source, "b": b.source}
         self.destinations = {"a": b.destination, "b": a.destination}
         self._terminals = {"a": b, "b": a}
@@ -66,23 +63,28 @@ class Network(gr.top_block):
         self.air = two_way_air(**air)
         for port, node in enumerate((a, b)):
             self.connect((self.air, 1 + port), node, (self.air, port))
-            self.msg_connect(self.air, "feedback_out", node, "feedback")
+        self._feed_back(a, b)
 
     def receiver(self, role: str) -> Any:
         """The block whose ports give this flow's packets and constellations."""
         return self._terminals[role] if self._scenario.two_way() else self.destinations[role]
 
-    def _adapt(self, scenario: Scenario) -> None:
+    def _feed_back(self, *senders: Any) -> None:
+        origin = self._adapt(self._scenario) if self._scenario.adapt else (self.air, "feedback_out")
+        for sender in senders:
+            self.msg_connect(*origin, sender, "feedback")
+
+    def _adapt(self, scenario: Scenario) -> tuple[mode_controller, str]:
         self.controller = mode_controller(
             scenario.adapt,
             scheme=scenario.scheme,
             symbols=scenario.symbols,
             margin_db=scenario.margin_db or 0,
         )
-        for node in (self.relay, *self.destinations.values()):
+        for node in (self.relay, *map(self.receiver, ROLES)):
             self.msg_connect(node, "report", self.air, "feedback_in")
         self.msg_connect(self.air, "feedback_out", self.controller, "in")
-        self.msg_connect(self.controller, "out", self.pair, "feedback")
+        return self.controller, "out"
 
     def listen(self, node: Any, port: str, handler: Callable[[Any], None]) -> None:
         """Has `handler` called with each message of a node's port."""

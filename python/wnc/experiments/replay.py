@@ -86,15 +86,19 @@ class Replay:
     def _decode(self, recording: Recording, progress: Callable[[int], None], done: int) -> Stats:
         name, graph = str(recording.node), gr.top_block("replay")
         flow, book = recording.flow, recording.book
-        memory = MAX_DESTINATION_MEMORY if book else recording.memory
-        node: Any = destination(flow, memory=memory, book=book) if flow else relay(book=book)
+        memory = MAX_DESTINATION_MEMORY if recording.at_terminal else recording.memory
+        node: Any = (
+            destination(flow, memory=memory, book=book, overhears=not recording.at_terminal)
+            if flow
+            else relay(book=book)
+        )
         if recording.samples == 0:
             return dict(node.stats())
         reader = blocks.file_source(SAMPLE_BYTES[recording.datatype], str(recording.data))
         chain = [reader]
         if recording.datatype == "ci16_le":
             chain.append(blocks.interleaved_short_to_complex(True, False, _FULL_SCALE))
-        if flow and book:
+        if recording.at_terminal:
             chain.append(_OwnFrames(recording))
             graph.msg_connect(chain[-1], "sent", node, "sent")
         graph.connect(*chain, node)

@@ -12,7 +12,8 @@ from .. import _native
 from ..adaptation.calibration import stored_calibration
 from ..adaptation.controller import ALIGNED
 from ..adaptation.margin import INITIAL_DB
-from ..adaptation.planner import Links, Planner
+from ..adaptation.nested import planner_for
+from ..adaptation.planner import Links
 from ..nodes.paths import ComplexArray, derive_seed
 from .channels import Channels
 from .scenario import Report, Scenario
@@ -59,11 +60,15 @@ def _adapted(scenario: Scenario) -> Scenario:
         np.minimum(snr["a_relay"], snr["b_relay"]),
         None if aligned else np.degrees(np.angle(ratio)),
         [snr["relay_a"], snr["relay_b"]],
-        [snr["b_side"], snr["a_side"]],
+        None if scenario.two_way() else [snr["b_side"], snr["a_side"]],
+        [snr["a_relay"], snr["b_relay"]],
     )
     calibration = stored_calibration().without_modem()
-    planner = Planner(scenario.adapt, scenario.scheme, scenario.symbols, calibration)
+    planner = planner_for(scenario.adapt, scenario.scheme, scenario.symbols, calibration)
     choice = planner.outlook(links).best()
+    if scenario.scheme == "nested":
+        flow_a, flow_b = f"{choice.nb}:{choice.rate_b}", f"{choice.ns}:{choice.rate_s}"
+        return replace(scenario, adapt=None, flow_a=flow_a, flow_b=flow_b)
     return replace(scenario, adapt=None, balance_db=scenario.balance(), **choice._asdict())
 
 
@@ -74,6 +79,7 @@ class _Simulation:
         self._codec = _native.Codec(self._format, scenario.book())
         self._channels = Channels(scenario)
         self._two_way = scenario.two_way()
+        self._amplifies = scenario.scheme == "analog"
         self._data = np.random.default_rng(derive_seed(scenario.seed, "data"))
         self._noise = _native.Noise(derive_seed(scenario.seed, "noise"))
         plain = scenario.scheme == "butterfly" and not self._format.coded
@@ -83,8 +89,10 @@ class _Simulation:
         return self._errors is not None
 
     def play(self, first: int, rounds: int) -> None:
-        shape = (rounds, self._format.frame_bytes)
-        frames = {role: self._data.integers(0, 256, shape, np.uint8) for role in _OTHER}
+        frames = {
+            role: self._data.integers(0, 256, (rounds, self._format.frame_bytes(role)), np.uint8)
+            for role in _OTHER
+        }
         labels, sent = {}, {}
         for role in _OTHER:
             labels[role], sent[role] = self._codec.encode(role, first, frames[role])
@@ -107,6 +115,8 @@ class _Simulation:
             side = None if self._two_way else self._overhear(role, h, sent, labels)
             own = frames[other] if self._two_way else None
             heard = _native.Slot(broadcast, 1, h_bc)
+            if self._amplifies:
+                heard = _over_both_hops(broadcast, h_bc * _rms(relayed) / _rms(collision), h_a, h_b)
             received, delivered = self._codec.deliver(role, first, passed, heard, side, own)
             correct = np.count_nonzero(delivered & np.all(received == frames[role], axis=1))
             self.counts[f"frames_{role}"] += int(correct)
@@ -126,6 +136,18 @@ class _Simulation:
         if self._errors:
             self._errors.on_side_link(side, h_side, other, labels[other])
         return _native.Slot(side, 1, h_side, () if h_direct is None else h_direct)
+
+
+def _rms(rounds: ComplexArray) -> NDArray[np.floating]:
+    return np.asarray(np.sqrt(np.mean(np.abs(rounds) ** 2, axis=1, keepdims=True)))
+
+
+def _over_both_hops(
+    y: ComplexArray, hop: ComplexArray, h_a: ComplexArray, h_b: ComplexArray
+) -> _native.Slot:
+    """Scaled so that the relay's noise and the terminal's add up to 1 on every carrier."""
+    scale = 1 / np.sqrt(1 + np.abs(hop) ** 2)
+    return _native.Slot(scale * y, 1, scale * hop * h_a, scale * hop * h_b)
 
 
 class _SymbolErrors:

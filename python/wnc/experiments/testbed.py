@@ -214,8 +214,8 @@ class VirtualTestbed:
             nodes[f"source_{flow}"] = _own(sender) | sender[flow]
         nodes["relay"] = stats["relay"]
         nodes |= {f"destination_{flow}": _own(stats[testbed.receiver(flow)]) for flow in FLOWS}
-        if testbed.mode.adapt and "source" in stats:
-            nodes["controller"] = stats["source"]["controller"]
+        if testbed.mode.adapt:
+            nodes["controller"] = stats[testbed.sender("a")]["controller"]
         flows = [nodes[f"destination_{flow}"] for flow in FLOWS]
         wrong = sum(flow["wrong_packets"] for flow in flows)
         wrong += sum(traffic.wrong_packets for traffic in self._traffic.values())

@@ -138,8 +138,8 @@ class source_pair(Node):
 class relay(Node):
     """The relay: it broadcasts each collision one slot later, and sends `feedback`.
 
-    The sources even out amplitude differences of up to `balance_db` on each carrier. With a
-    `book`, it relays for two-way terminals too.
+    The sources even out amplitude differences of up to `balance_db` on each carrier. It relays
+    for two-way terminals too; those that denoise need their `book`.
     """
 
     constellation_ports = ("collision",)
@@ -162,14 +162,17 @@ class destination(Node):
     """The destination of source "A" or "B": samples to that source's PDUs on `out`.
 
     It holds overheard bursts for up to `memory` rounds while their broadcasts are on the way.
+    A two-way terminal's has its `book`, and never `overhears`.
     """
 
     constellation_ports = ("overheard", "broadcast")
 
-    def __init__(self, role: str, *, memory: int = 256, book: MapBook | None = None) -> None:
+    def __init__(
+        self, role: str, *, memory: int = 256, book: MapBook | None = None, overhears: bool = True
+    ) -> None:
         super().__init__("destination", 1, 0)
         receiver, decoder = (
-            ofdm_receiver(flywheel=book is None),
+            ofdm_receiver(flywheel=overhears),
             destination_decoder(role, memory=memory, book=book),
         )
         self.connect(self, receiver, decoder)

@@ -9,13 +9,13 @@ from gnuradio import gr
 
 from ..adaptation.calibration import stored_calibration
 from ..adaptation.controller import Controller, Order
-from ..adaptation.planner import Planner
+from ..adaptation.nested import planner_for
 from ..adaptation.reports import OBSERVERS, parse_report
 from .base import Stats
 from .messages import pdu_bytes
 
 _IN, _OUT, _STATS = pmt.intern("in"), pmt.intern("out"), pmt.intern("stats")
-_OBSERVER, _ROUND = pmt.intern("observer"), pmt.intern("round")
+_OBSERVER, _ROUND, _SLOT = map(pmt.intern, ("observer", "round", "slot"))
 _MAX_BACKLOG = 4096
 #: Without lockstep, an order is for this many rounds after the one reported.
 _LEAD_ROUNDS = 32
@@ -65,7 +65,7 @@ class mode_controller(gr.basic_block):
         self.set_msg_handler(_IN, self._take)
 
     def set_adapt(self, adapt: str | None) -> None:
-        planner = adapt and Planner(adapt, self._scheme, self._symbols, stored_calibration())
+        planner = adapt and planner_for(adapt, self._scheme, self._symbols, stored_calibration())
         with self._lock:
             self._controller = (
                 Controller(planner, self._patience, self._margin_db) if planner else None
@@ -86,7 +86,8 @@ class mode_controller(gr.basic_block):
                 self._take_report(pdu_bytes(message))
             return
         if is_pdu and (cleared := _count(message, _ROUND)) is not None:
-            self._cleared_round = cleared
+            # A terminal on a radio numbers its rounds by their slots.
+            self._cleared_round = _count(message, _SLOT) or cleared
         self.message_port_pub(_OUT, message)
 
     def _take_report(self, data: bytes) -> None:

@@ -7,7 +7,17 @@ from typing import Any
 from .._native import DATA_CARRIERS, Format, MapBook
 from ..adaptation.calibration import is_robust
 from ..adaptation.planner import Choice, safe_choice
-from .two_way import REFERENCES, named_book
+from .two_way import (
+    REFERENCES,
+    TWO_WAY_SCHEMES,
+    WAVEFORMS,
+    Terminal,
+    analog_terminal,
+    named_book,
+    nested_terminal,
+    terminal,
+)
+from .values import parse_flow
 
 DEFAULT_BALANCE_DB = 20.0
 
@@ -43,6 +53,9 @@ class Mode:
     maps: str = "irregular"
     selection: str = "minimum-distance"
     sub_bands: int = 48
+    flow_a: str | None = None
+    flow_b: str | None = None
+    waveform: str = "ofdm"
 
     def __post_init__(self) -> None:
         for name, bits, rate in (
@@ -54,7 +67,13 @@ class Mode:
                 raise ValueError(f"{name} must be from 0.1 to 0.95, not 0")
         if self.two_way() and self.rate_s and not self.rate_b:
             raise ValueError("rate_s is not for the two-way relay, whose code rate is rate_b")
-        if self.adapt and (self.rate_b or self.rate_s):
+        if self.scheme == "nested" and not (self.rate_b or self.flow_a or self.flow_b):
+            if self.nb != Mode.nb:
+                raise ValueError("nb needs rate_b in the nested scheme; or give flow_a and flow_b")
+            object.__setattr__(self, "adapt", self.adapt or "coded")
+        if (self.flow_a or self.flow_b) and self.scheme != "nested":
+            raise ValueError("flow_a and flow_b are only for the nested scheme")
+        if self.adapt and (self.rate_b or self.rate_s or self.flow_a or self.flow_b):
             raise ValueError("adapt chooses the code rates, so give none")
         if self.adapt == "coded" and not self.gray:
             raise ValueError("gray must be on for adapt coded, which is calibrated with it")
@@ -64,41 +83,58 @@ class Mode:
         """What the sources send unless they are told otherwise."""
         if self.adapt:
             return safe_choice(self.adapt, self.scheme, self.symbols)
+        if self.scheme == "nested":
+            (bits_a, rate_a), (bits_b, rate_b) = map(self._flow, "ab")
+            return Choice(bits_a, bits_b, rate_a, rate_b)
         return Choice(self.nb, self.ns, self.rate_b, self.rate_s)
+
+    def _flow(self, role: str) -> tuple[int, float | None]:
+        given = self.flow_a if role.lower() == "a" else self.flow_b
+        return parse_flow(given) if given else (self.nb, self.rate_b)
 
     def format(self) -> Format:
         """Raises ValueError for a mode or rate that cannot run."""
         nb, ns, rate_b, rate_s = self.own_choice()
         if book := self.book():
             return Format.two_way(book, self.two_way_scheme(), self.symbols, rate_b)
-        planned = Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, self.scheme)
+        scheme = WAVEFORMS[self.waveform] if self.scheme == "analog" else self.scheme
+        planned = Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, scheme)
         return planned if self.prerotation else planned.without_prerotation()
 
     def two_way(self) -> bool:
-        return self.scheme == "two-way"
+        return self.scheme in TWO_WAY_SCHEMES
 
     def two_way_scheme(self) -> str:
         return self.maps if self.maps in REFERENCES else "two-way"
 
     def book(self) -> MapBook | None:
-        if not self.two_way():
+        if self.scheme != "two-way":
             return None
         if self.nb not in (1, 2, 4):
             raise ValueError(f"nb must be 1, 2 or 4 for the two-way relay, not {self.nb}")
         return named_book(self.maps, self.nb, self.sub_bands, self.selection)
 
-    def terminal_options(self) -> dict[str, Any]:
-        return {
-            "book": self.book(),
-            "rate": self.rate_b,
-            "symbols": self.symbols,
-            "prerotation": self.prerotation,
-            "scheme": self.two_way_scheme(),
-        }
+    def terminal(self, role: str, **options: Any) -> Terminal:
+        """This scheme's, with further options such as its pacing."""
+        options |= {"rate": self.rate_b, "symbols": self.symbols}
+        if book := self.book():
+            scheme = self.two_way_scheme()
+            return terminal(role, book, prerotation=self.prerotation, scheme=scheme, **options)
+        if self.scheme == "analog":
+            return analog_terminal(role, self.nb, waveform=self.waveform, **options)
+        bits, options["rate"] = (0, None) if self.adapt else self._flow(role)
+        return nested_terminal(role, bits, **options)
+
+    def prerotates(self) -> bool:
+        return self.prerotation and self.format().can_prerotate
+
+    def peak_throughput(self, role: str) -> float:
+        return self.format().information_bits(role) / (self.symbols * DATA_CARRIERS)
 
     def frame_room(self) -> int:
-        """Bytes of packets per frame; with `adapt`, no fewer than any mode has."""
-        return self.symbols * DATA_CARRIERS if self.adapt else self.format().frame_room
+        """Bytes of packets per frame; where that varies, no fewer than any has."""
+        varies = self.adapt or self.scheme == "nested"
+        return self.symbols * DATA_CARRIERS if varies else self.format().frame_room
 
     def source_options(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name in _SOURCE_OPTIONS}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two-way relay's terminals and maps. Its relay is `relay`, with the same book."""
+"""The terminals of the two-way schemes, and their maps. The relay is `relay` in all of them."""
 
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -21,6 +21,9 @@ KINDS = {"xor": "xor", "regular": "regular", "irregular": "irregular"} | {
 }
 SELECTIONS = ("minimum-distance", "closest-neighbour")
 REFERENCES = ("three-slot", "four-slot")
+TWO_WAY_SCHEMES = ("two-way", "nested", "analog")
+#: The core's scheme for each.
+WAVEFORMS = {"ofdm": "analog", "single-carrier": "analog-single-carrier"}
 
 
 def map_book(
@@ -59,15 +62,48 @@ def named_book(maps: str, bits: int, sub_bands: int, selection: str) -> MapBook:
     return map_book(kind, bits, sub_bands=sub_bands, selection=selection)
 
 
-class terminal(Node):
-    """Terminal "A" or "B": its PDUs on `in` to samples, and samples to the other's PDUs on `out`.
+class Terminal(Node):
+    """Its attributes are a `source`, and a `destination` that knows what that has sent.
 
-    `rate` is that of a turbo code from end to end. `scheme` is "two-way", "three-slot" or
-    "four-slot". It keeps what it sent for `memory` rounds. The other options are a `source`'s,
-    which is its attribute, as is the `destination`.
+    PDUs on `in` become samples, and samples become the other terminal's PDUs on `out`.
     """
 
     constellation_ports = ("broadcast",)
+
+    def __init__(
+        self, name: str, role: str, sender: source, memory: int, book: MapBook | None = None
+    ) -> None:
+        super().__init__(name, 1, 1)
+        self._flow = role.lower()
+        self.source = sender
+        self.destination = destination(
+            "b" if self._flow == "a" else "a", memory=memory, book=book, overhears=False
+        )
+        self.connect(self, self.destination)
+        self.connect(self.source, self)
+        self.msg_connect(self.source, "sent", self.destination, "sent")
+        for port in ("in", "feedback"):
+            self._take(port, self.source)
+        for port in ("out", "broadcast", "report"):
+            self._give(port, self.destination)
+        self._give("sent", self.source)
+        self._report(self.source, self.destination)
+
+    def send(self, packet: bytes) -> bool:
+        """Queues a packet, like a PDU on `in`. False if it is too long or the queue is full."""
+        return self.source.send(packet)
+
+    def stats(self) -> Stats:
+        """Those of what it receives, and under "a" or "b" those of what it sends."""
+        return self.destination.stats() | {self._flow: self.source.stats()}
+
+
+class terminal(Terminal):
+    """Terminal "A" or "B" of a relay that denoises.
+
+    `rate` is that of a turbo code from end to end. `scheme` is "two-way", "three-slot" or
+    "four-slot". It keeps what it sent for `memory` rounds. The other options are a `source`'s.
+    """
 
     def __init__(
         self,
@@ -83,11 +119,10 @@ class terminal(Node):
         idle_fill: bool = True,
         lockstep: bool = False,
     ) -> None:
-        super().__init__("terminal", 1, 1)
         if scheme not in ("two-way", *REFERENCES):
             raise ValueError(f"scheme must be two-way, {' or '.join(REFERENCES)}, not {scheme!r}")
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
-        self.source = source(
+        sender = source(
             role,
             rate_b=rate,
             symbols=symbols,
@@ -96,25 +131,72 @@ class terminal(Node):
             book=book,
             **pacing,
         )
-        self._flow = role.lower()
-        self.destination = destination("b" if self._flow == "a" else "a", memory=memory, book=book)
-        self.connect(self, self.destination)
-        self.connect(self.source, self)
-        self.msg_connect(self.source, "sent", self.destination, "sent")
-        for port in ("in", "feedback"):
-            self._take(port, self.source)
-        for port in ("out", "broadcast"):
-            self._give(port, self.destination)
-        self._give("sent", self.source)
-        self._report(self.source, self.destination)
-
-    def send(self, packet: bytes) -> bool:
-        """Queues a packet, like a PDU on `in`. False if it is too long or the queue is full."""
-        return self.source.send(packet)
+        super().__init__("terminal", role, sender, memory, book)
 
     def set_prerotation(self, prerotation: bool) -> None:
         self.source.set_prerotation(prerotation)
 
-    def stats(self) -> Stats:
-        """Those of what it receives, and under "a" or "b" those of what it sends."""
-        return self.destination.stats() | {self._flow: self.source.stats()}
+
+class nested_terminal(Terminal):
+    """Terminal "A" or "B" of a relay that nests their constellations.
+
+    It sends QAM of 1, 2, 4, 6 or 8 `bits` at the code `rate`, which the other need not share; only
+    both are coded, or neither. With `bits` 0, it follows a mode_controller, which needs its
+    `report`. The other options are a `terminal`'s.
+    """
+
+    def __init__(
+        self,
+        role: str,
+        bits: int = 0,
+        *,
+        rate: float | None = None,
+        symbols: int = 16,
+        memory: int = 256,
+        rounds: int = 0,
+        idle_fill: bool = True,
+        lockstep: bool = False,
+    ) -> None:
+        pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
+        adapt = None if bits else "coded"
+        sender = source(
+            role,
+            bits,
+            bits,
+            rate_b=rate,
+            rate_s=rate,
+            symbols=symbols,
+            scheme="nested",
+            adapt=adapt,
+            **pacing,
+        )
+        super().__init__("nested_terminal", role, sender, memory)
+
+
+class analog_terminal(Terminal):
+    """Terminal "A" or "B" of a relay that amplifies. It removes its own signal from the broadcast.
+
+    Both send QAM of 1 to 6 `bits` at the code `rate`. `waveform` is "ofdm" or "single-carrier".
+    The other options are a `terminal`'s.
+    """
+
+    def __init__(
+        self,
+        role: str,
+        bits: int = 2,
+        *,
+        rate: float | None = None,
+        waveform: str = "ofdm",
+        symbols: int = 16,
+        memory: int = 256,
+        rounds: int = 0,
+        idle_fill: bool = True,
+        lockstep: bool = False,
+    ) -> None:
+        if waveform not in WAVEFORMS:
+            raise ValueError(f"waveform must be {' or '.join(WAVEFORMS)}, not {waveform!r}")
+        pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
+        sender = source(
+            role, bits, 0, rate_b=rate, symbols=symbols, scheme=WAVEFORMS[waveform], **pacing
+        )
+        super().__init__("analog_terminal", role, sender, memory)

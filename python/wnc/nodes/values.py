@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._native import MAX_PACKET_BYTES
+from ..adaptation.nested import LEVELS
 from ..adaptation.planner import KINDS, SCHEMES
 from .air import MAX_CLOCK_PPM, MAX_DELAY_B
 from .paths import MAX_TAPS
 from .two_way import KINDS as MAP_KINDS
-from .two_way import REFERENCES, SELECTIONS
+from .two_way import REFERENCES, SELECTIONS, TWO_WAY_SCHEMES, WAVEFORMS
 
 #: Raises ValueError, with a message that quotes the text.
 Parser = Callable[[str], Any]
@@ -49,6 +50,21 @@ def rate(text: str) -> float:
         raise ValueError(f"{text!r} is not a rate such as 0.6 or 2/3") from None
 
 
+def parse_flow(text: str) -> tuple[int, float | None]:
+    """A nested flow's bits per symbol and any code rate, such as 4:0.75."""
+    bits, colon, code_rate = text.partition(":")
+    if bits.strip() not in map(str, LEVELS):
+        raise ValueError(f"{text!r} is not 1, 2, 4, 6 or 8 bits, with any rate as in 4:0.75")
+    if colon and not 0.1 <= rate(code_rate) <= 0.95:
+        raise ValueError(f"{text!r} needs a code rate from 0.1 to 0.95")
+    return int(bits), rate(code_rate) if colon else None
+
+
+def _flow(text: str) -> str:
+    parse_flow(text)
+    return text
+
+
 def switch(text: str) -> bool:
     if text.lower() in ("on", "true", "yes", "1"):
         return True
@@ -74,7 +90,7 @@ class OneOf:
 SNR = Number(-50, 200)
 
 PARSERS: dict[str, Parser] = {
-    "scheme": OneOf((*SCHEMES, "multi-user", "two-way")),
+    "scheme": OneOf((*SCHEMES, "multi-user", *TWO_WAY_SCHEMES)),
     "adapt": OneOf(KINDS, optional=True),
     "margin_db": Number(0, 20),
     "nb": whole(0, 6),
@@ -99,6 +115,9 @@ PARSERS: dict[str, Parser] = {
     "maps": OneOf((*MAP_KINDS, *REFERENCES)),
     "selection": OneOf(SELECTIONS),
     "sub_bands": whole(1, 48),
+    "flow_a": _flow,
+    "flow_b": _flow,
+    "waveform": OneOf(tuple(WAVEFORMS)),
     "rician_db": Number(-100, 100),
     "fade_rounds": whole(1, 1e6),
     "cfo_hz": Number(-5e8, 5e8),

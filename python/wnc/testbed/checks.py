@@ -88,7 +88,7 @@ def _sites(testbed: Testbed) -> Iterator[Finding]:
 
 def _timing(testbed: Testbed) -> Iterator[Finding]:
     longest = _MAX_SOURCE_LEAD_ROUNDS * testbed.round_seconds()
-    if testbed.mode.prerotation and testbed.timing.source_lead > longest:
+    if testbed.mode.prerotates() and testbed.timing.source_lead > longest:
         yield (
             "timing.source_lead",
             f"feedback may be {_MAX_SOURCE_LEAD_ROUNDS} rounds late, which is {longest:.3g} s "

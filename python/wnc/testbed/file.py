@@ -9,15 +9,23 @@ from typing import Any
 
 import yaml
 
+from ..nodes.two_way import TWO_WAY_SCHEMES
 from .checks import check_consistent, check_ready
 from .parsers import FILE_PARSERS, LISTS, place_text
 from .settings import ALL_NODES, TERMINALS, Endpoint, Origin, Testbed
 from .text import UNDECODED, read_yaml
 
 DEFAULT_FILE = Path(__file__).with_name("default.yaml")
-TWO_WAY_FILE = DEFAULT_FILE.with_name("two_way.yaml")
 
 _NULL = "tag:yaml.org,2002:null"
+
+
+def example_text(scheme: str) -> str:
+    """A commented file to start from. The two-way schemes share all but their `mode`."""
+    if scheme not in TWO_WAY_SCHEMES:
+        return DEFAULT_FILE.read_text()
+    parts = ("three_radios", scheme)
+    return "\n".join((DEFAULT_FILE.parent / f"two_way/{part}.yaml").read_text() for part in parts)
 
 
 def load_testbed(path: str | os.PathLike[str], node: str | None = None) -> Testbed:

@@ -10,7 +10,6 @@ from gnuradio import gr
 
 from ..nodes.butterfly import destination, relay, source_pair
 from ..nodes.messages import Snapshots
-from ..nodes.two_way import terminal
 from .destination_station import destination_station
 from .radio import Usrp, open_usrp
 from .relay_station import relay_station
@@ -108,15 +107,16 @@ class NodeProgram(gr.top_block):
     def _wire_terminal(
         self, testbed: Testbed, usrp: Usrp, flow: str, outputs: dict[str, Any]
     ) -> None:
-        options = testbed.mode.terminal_options() | {"idle_fill": self._rounds == 0}
-        node = terminal(flow, **options, memory=testbed.memory(), lockstep=True)
-        self.station = terminal_station(
-            testbed, flow, node, usrp.source, usrp.sink, rounds=self._rounds, **outputs
+        node = testbed.mode.terminal(
+            flow, idle_fill=self._rounds == 0, memory=testbed.memory(), lockstep=True
         )
+        self.station = terminal_station(testbed, flow, node, usrp.source, usrp.sink, **outputs)
+        self.station._end_after(self._rounds, self._room_bytes)
         self.connect(usrp.source, (self.station, 0), node, (self.station, 1), usrp.sink)
         self.msg_connect(self.station, "feedback", node, "feedback")
         self.msg_connect(node, "out", self.station, "packets")
-        self.msg_connect(node, "sent", self.station, "sent")
+        for port in ("sent", "report"):
+            self.msg_connect(node, port, self.station, port)
         self._snapshots.watch(f"destination_{OTHER[flow]}", node)
 
     def _wire_destination(

@@ -82,7 +82,10 @@ class ReceivingStation(Station):
     def _send_back(self, kind: Kind, record: bytes) -> None:
         if not (self._usrp.virtual and self._losses.random() < self._testbed.virtual.feedback_loss):
             for sender in self._testbed.senders():
-                self._link.send(sender, kind, record)
+                self._send_to(sender, kind, record)
+
+    def _send_to(self, sender: str, kind: Kind, record: bytes) -> None:
+        self._link.send(sender, kind, record)
 
     def _tick(self, now: int) -> None:
         reached = self._gate.time()

@@ -19,7 +19,7 @@ from .._native import MapBook
 from ..nodes.messages import pdu_bytes, pdu_number
 from ..nodes.settings import Mode
 from ..nodes.values import PARSERS
-from .settings import OTHER
+from .settings import OTHER, TERMINALS
 
 VERSION = 1
 META, DATA = ".sigmf-meta", ".sigmf-data"
@@ -68,7 +68,7 @@ class Recorder(gr.sync_block):
             "wnc:node": node,
             "wnc:memory": memory,
         }
-        if mode.two_way():
+        if mode.book():
             self._global["wnc:book"] = {key: getattr(mode, key) for key in _BOOK_KEYS}
         is_terminal = node.startswith("terminal")
         self._sent = self.path.with_suffix(SENT).open("wb", buffering=0) if is_terminal else None
@@ -157,8 +157,12 @@ class Recording:
     samples: int
     #: Bytes after the last whole sample.
     stray_bytes: int
-    #: That of a two-way relay.
+    #: That of a relay that denoises.
     book: MapBook | None
+
+    @property
+    def at_terminal(self) -> bool:
+        return self.node in TERMINALS
 
     @property
     def flow(self) -> str | None:

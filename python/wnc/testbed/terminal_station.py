@@ -5,7 +5,8 @@ from typing import Any
 
 from .. import _native
 from ..nodes.base import Stats
-from ..nodes.two_way import terminal
+from ..nodes.two_way import Terminal
+from .datagrams import Kind
 from .delivering_station import DeliveringStation
 from .peers import Hello
 from .radio import Usrp
@@ -20,26 +21,24 @@ class terminal_station(DeliveringStation):
     """Runs terminal "A" or "B", which must be in lockstep, on one half-duplex radio.
 
     The first stream leads from the usrp_source to the terminal, and the second from the terminal
-    to the usrp_sink. Connect `feedback` to the terminal, its `out` to `packets` and its `sent` to
-    ours, and the sink to `async_msgs`. Data waits until the other two nodes are ready. After
-    `rounds` data rounds, if that is not 0, it only keeps the other terminal company.
+    to the usrp_sink. Connect `feedback` to the terminal, its `out` to `packets` and its `sent` and
+    `report` to ours, and the sink to `async_msgs`. Data waits until the other two nodes are ready.
     """
 
     def __init__(
         self,
         testbed: Testbed,
         role: str,
-        node: terminal,
+        node: Terminal,
         source: Any,
         sink: Any,
         *,
-        rounds: int = 0,
         record: str = "",
         log: str = "",
     ) -> None:
         self._own = flow_of(role)
         self._tick_seconds = tick_seconds(testbed)
-        self._rounds = rounds or _FOR_EVER
+        self._rounds = self._room_bytes = _FOR_EVER
         self._sends_data = self._finished = False
         self._last_broadcast: int | None = None
         node.source.allow_data(0)
@@ -50,6 +49,10 @@ class terminal_station(DeliveringStation):
     def stats(self) -> Stats:
         return super().stats() | self._sending.stats()
 
+    def _end_after(self, rounds: int, room_bytes: int) -> None:
+        """After these data rounds, or room for these bytes, it only keeps the other company."""
+        self._rounds, self._room_bytes = rounds or _FOR_EVER, room_bytes or _FOR_EVER
+
     def ended(self) -> bool:
         """Or whether both terminals' rounds have come through."""
         heard_all = self._last_broadcast and (self._gate.time() or 0) > self._last_broadcast
@@ -59,7 +62,7 @@ class terminal_station(DeliveringStation):
         super()._build()
         sources = {self._own: self._node.source}
         self._sending = Sending(self._testbed, sources, self._resources, self._usrp.virtual)
-        self._sending.listen(self._selector, self._link)
+        self._sending.listen(self._selector, self._link, self._running)
 
     def _join(self) -> None:
         super()._join()
@@ -70,9 +73,15 @@ class terminal_station(DeliveringStation):
         self.connect((self, 1), self._timer, (self, 1))
         self._report(self._timer)
         self._take("async_msgs", self._timer)
-        self._give("feedback", self._timer)
+        self._give("feedback", *self._sending.orders(self, self._timer))
         note = self._recorder.note_sent if self._recorder else lambda _: None
         self._take("sent", self._listen(note), inner_port="in")
+
+    def _send_to(self, sender: str, kind: Kind, record: bytes) -> None:
+        if sender == self._name:
+            self._sending.hear_report(sender, record)
+        else:
+            super()._send_to(sender, kind, record)
 
     def _has_path(self) -> bool:
         return self._hello().ready and all(map(self._peers.ready, self._peers.names))
@@ -89,7 +98,12 @@ class terminal_station(DeliveringStation):
             self._await_end(now)
 
     def _await_end(self, now: int) -> None:
-        self._finished = self._node.source.stats()["data_rounds"] >= self._rounds
+        sent = self._node.source.stats()
+        self._finished = (
+            sent["data_rounds"] >= self._rounds or sent["room_bytes"] >= self._room_bytes
+        )
+        if self._finished:
+            self._node.source.allow_data(0)
         other = self._peers.current(self._testbed.sender(self._flow))
         if self._finished and (other is None or other.finished):
             timing = self._testbed.timing
@@ -106,7 +120,7 @@ class terminal_station(DeliveringStation):
 
     def _diagnose(self, stats: Stats) -> None:
         super()._diagnose(stats)
-        self._sending.diagnose(self.status, self._patience)
+        self._sending.diagnose(self.status, self._patience, stats[self._own])
 
     def _summary(self, stats: Stats) -> str:
         own = stats[self._own]

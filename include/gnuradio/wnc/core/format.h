@@ -20,16 +20,35 @@ enum class Scheme : uint8_t {
     three_slot,
     four_slot,
     /// The butterfly with its basic word on two rails, for a LinearMap.
-    butterfly_linear
+    butterfly_linear,
+    nested,
+    analog,
+    analog_single_carrier
 };
 
 /// In the order of Scheme.
-constexpr std::array<const char*, 8> scheme_names{
-    "butterfly", "three-step-nc", "three-step-routing", "multi-user",
-    "two-way",   "three-slot",    "four-slot",          "butterfly-linear"
-};
-/// Any but the last, which the sources take by themselves.
+constexpr std::array<const char*, 11> scheme_names{ "butterfly",
+                                                    "three-step-nc",
+                                                    "three-step-routing",
+                                                    "multi-user",
+                                                    "two-way",
+                                                    "three-slot",
+                                                    "four-slot",
+                                                    "butterfly-linear",
+                                                    "nested",
+                                                    "analog",
+                                                    "analog-single-carrier" };
+/// Any but butterfly-linear, which the sources take by themselves.
 Scheme parse_scheme(const std::string& name);
+
+constexpr bool needs_book(Scheme scheme)
+{
+    return scheme >= Scheme::two_way && scheme <= Scheme::four_slot;
+}
+constexpr bool amplifies(Scheme scheme) { return scheme >= Scheme::analog; }
+
+/// What these numbers mean in a scheme.
+Mode mode_of(Scheme scheme, int nb, int ns, bool gray);
 
 /// Everything that the nodes must agree on for a round. Each burst's header carries it.
 struct Format {
@@ -59,9 +78,11 @@ struct Format {
     bool takes_turns() const
     {
         return scheme == Scheme::three_step_nc || scheme == Scheme::three_step_routing ||
-               scheme == Scheme::three_slot || scheme == Scheme::four_slot;
+               scheme == Scheme::three_slot || scheme == Scheme::four_slot || nested();
     }
-    bool two_way() const { return scheme >= Scheme::two_way && scheme <= Scheme::four_slot; }
+    bool can_prerotate() const { return !takes_turns() && !amplifies(scheme); }
+    bool nested() const { return scheme == Scheme::nested; }
+    bool two_way() const { return needs_book(scheme) || nested() || amplifies(scheme); }
     bool railed() const { return scheme == Scheme::butterfly_linear; }
     size_t rails(Part part) const { return railed() && part == Part::basic ? 2 : 1; }
 
@@ -71,24 +92,31 @@ struct Format {
     /// A two-way format has no superposed bits, so its signal rows take their place in a header.
     int ns_field() const { return mode.ns() + signal_rows; }
 
-    /// The payload's symbols, and those of them that carry data.
+    /// In a nested format each flow has one of the words, and otherwise both.
+    static Part part_of(Role role) { return role == Role::a ? Part::basic : Part::superposed; }
+    bool has(Role role, Part part) const { return !nested() || part == part_of(role); }
+
+    /// The payload's symbols, those of them that carry data, and a source's labels.
     size_t cells() const;
-    size_t labels() const;
+    size_t data_cells() const;
+    size_t labels() const { return nested() ? data_cells() / 2 : data_cells(); }
     BitField field(Part part) const
     {
-        return part == Part::basic ? mode.basic() : mode.superposed();
+        const BitField own = part == Part::basic ? mode.basic() : mode.superposed();
+        return { nested() ? 0 : own.shift, own.width };
     }
     size_t coded_bits(Part part) const { return labels() * field(part).width; }
     /// With the check. A coded word has the whole number of bytes that comes nearest to its rate.
     size_t word_bytes(Part part) const;
     size_t data_bytes(Part part) const;
-    /// Both words, without their checks.
-    size_t frame_bytes() const;
-    /// Both words, with their checks.
-    size_t information_bits() const
+    /// A source's words, without their checks.
+    size_t frame_bytes(Role role) const;
+    size_t least_frame_bytes() const
     {
-        return 8 * (word_bytes(Part::basic) + word_bytes(Part::superposed));
+        return std::min(frame_bytes(Role::a), frame_bytes(Role::b));
     }
+    /// A source's words, with their checks.
+    size_t information_bits(Role role) const;
 
     bool operator==(const Format& rhs) const
     {

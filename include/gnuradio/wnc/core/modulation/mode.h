@@ -48,6 +48,15 @@ public:
         return mode;
     }
 
+    /// A nested relay's, in which A's flow takes the place of the basic bits and B's of the rest.
+    static Mode of_flows(int bits_a, int bits_b)
+    {
+        Mode mode(1, 0);
+        mode.d_nb = in_range("the bits of flow_a", bits_a, 1, 8);
+        mode.d_ns = in_range("the bits of flow_b", bits_b, 1, 8);
+        return mode;
+    }
+
     int nb() const { return static_cast<int>(d_nb); }
     int ns() const { return static_cast<int>(d_ns); }
     bool gray() const { return d_gray; }

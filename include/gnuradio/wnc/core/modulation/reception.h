@@ -13,6 +13,9 @@ public:
 
     virtual Observation observation() const = 0;
 
+    /// Each data carrier's noise variance, where they differ.
+    virtual const float* noise_by_carrier() const { return nullptr; }
+
     /// Improves the channels from the payload itself. False if they stay as they are.
     virtual bool refine(const SymbolDemapper& demapper, KnownBits known) = 0;
 };

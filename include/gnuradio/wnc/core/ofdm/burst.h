@@ -17,7 +17,15 @@ struct Frame {
     Header header;
     Precoding precoding;
     Samples payload; ///< header.format.symbols rows of 48.
+    /// From a relay that amplifies: the preamble's rows as it heard them, then each row's pilots.
+    Samples repeated{};
 };
+
+constexpr size_t repeated_cells(int symbols)
+{
+    return size_t{ preamble_rows } * carriers +
+           static_cast<size_t>(symbols) * (carriers - data_carriers);
+}
 
 /// What the receiver learns from a preamble.
 struct Arrival {

@@ -20,7 +20,15 @@ public:
     /// `lane` becomes h_a, and the other h_b if it is strong enough to matter.
     void estimate_overheard(const Burst& burst, int lane);
 
+    /// Like `estimate`, for a collision that a relay has amplified. Its noise has then come
+    /// through the same hop as the signal on `own_lane`, the terminal's own, has twice.
+    void estimate_amplified(const Burst& burst, int own_lane);
+
     Observation observation() const override;
+    const float* noise_by_carrier() const override
+    {
+        return d_noises.empty() ? nullptr : d_noises.data();
+    }
     bool refine(const SymbolDemapper& demapper, KnownBits known) override;
 
     const LaneTracker& lane(int index) const { return d_lanes[index]; }
@@ -47,6 +55,7 @@ private:
     int d_first_lane = 0;
     Second d_second = Second::tracked;
     float d_noise = 1;
+    std::vector<float> d_noises;
     bool d_refined = false;
     Samples d_payload;
     std::array<Samples, lane_count> d_channels; ///< h_a and h_b.

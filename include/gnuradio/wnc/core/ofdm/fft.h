@@ -7,13 +7,13 @@ struct fftwf_plan_s;
 
 namespace gr::wnc::core {
 
-/// One OFDM symbol's FFT, unscaled.
+/// One OFDM symbol's FFT, or a shorter one, unscaled.
 class Fft
 {
 public:
     enum class Direction : uint8_t { forward, inverse };
 
-    explicit Fft(Direction direction);
+    explicit Fft(Direction direction, int size = fft_size);
     ~Fft();
     Fft(const Fft&) = delete;
     Fft& operator=(const Fft&) = delete;

@@ -11,8 +11,8 @@ namespace gr::wnc::core {
 class Framer
 {
 public:
-    /// Starts a burst, in place of any under way.
-    void start(const Header& header, const Precoding& precoding);
+    /// Starts a burst, in place of any under way. The frame's payload is not read.
+    void start(const Frame& frame);
 
     bool busy() const { return d_next < d_length; }
 
@@ -29,6 +29,7 @@ private:
     Fft d_fft{ Fft::Direction::inverse };
     std::array<Row, lane_count> d_sync{ sync_row(0), sync_row(1) };
     Preamble d_preamble{};
+    Samples d_repeated;
     Row d_weights{};
     std::array<Complex, symbol_size> d_ramp{};
     float d_frequency = 0;

@@ -54,6 +54,9 @@ public:
     /// Averages, before there is any payload, and returns what that leaves.
     Scatter measure();
 
+    /// Adds, by column, what the smoothed response leaves of the known cells.
+    void add_misfits(std::array<Scatter, carriers>& columns) const;
+
     /// Writes H for the first `columns` columns of a row.
     void render(int row, int columns, Complex* out) const;
 

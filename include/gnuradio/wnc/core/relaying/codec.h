@@ -17,6 +17,7 @@ struct Forward {
     Samples symbols;
     uint8_t passed = 0;
     uint8_t map = 0;
+    float gain = 0; ///< That of a relay that amplifies.
 };
 
 /// What a destination knows of the other flow's frame. Either may be null.
@@ -30,6 +31,7 @@ struct SideInformation {
 struct Delivery {
     Fate fate;
     Bytes frame;
+    Samples constellation{}; ///< If the broadcast as it was heard shows nothing.
 };
 
 /*!
@@ -46,7 +48,7 @@ public:
 
     const Format& format() const { return d_format; }
 
-    /// A source's labels for a frame of format().frame_bytes().
+    /// A source's labels for a frame of format().frame_bytes(role).
     Bytes encode(Role role, uint16_t round, const uint8_t* frame) const;
     virtual Samples source_symbols(Role role, const Bytes& labels) const = 0;
 

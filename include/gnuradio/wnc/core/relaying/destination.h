@@ -23,6 +23,11 @@ public:
         std::optional<Bytes> report;
     };
 
+    static bool is_broadcast(const Header& header)
+    {
+        return header.sender == Sender::relay || amplifies(header.format.scheme);
+    }
+
     Reply receive(Burst burst);
 
     Observer observer() const
@@ -31,13 +36,14 @@ public:
     }
 
     /// The payload of the latest broadcast, or of the burst paired with it, equalised.
-    Samples broadcast_constellation() const { return d_broadcast.equalised(); }
+    Samples broadcast_constellation() const;
     Samples overheard_constellation() const { return d_side.equalised(); }
 
     Stats stats() const;
 
 private:
     int side_lane() const { return index(other(d_flow)); }
+    Header header_of(const Arrival& arrival) const;
     void remember(Burst burst);
     const Bytes* recall_sent(const Header& broadcast) const;
     bool recall(const Header& broadcast);
@@ -51,6 +57,8 @@ private:
     std::deque<std::pair<uint16_t, Bytes>> d_sent;
     ChannelEstimator d_broadcast;
     ChannelEstimator d_side;
+    Samples d_shown;
+    size_t d_shown_symbols = 0;
     CodecCache d_codec;
     Reassembler d_packets;
     LinkReport d_report{ observer() };

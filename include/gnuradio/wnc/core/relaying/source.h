@@ -15,8 +15,11 @@ public:
     /// With `await_order`, data waits a while for a mode controller to settle.
     Source(Role role, const Format& format, bool prerotation, bool await_order, SharedBook book);
 
-    /// The bytes of packets that a frame carries.
-    static size_t frame_room(const Format& format) { return format.frame_bytes() - frame_overhead; }
+    /// The bytes of packets that a frame carries in either flow.
+    static size_t frame_room(const Format& format)
+    {
+        return format.least_frame_bytes() - frame_overhead;
+    }
 
     /// From `first_round` on, or from the next round if that has passed.
     void set_format(const Format& later, int64_t first_round);

@@ -58,16 +58,6 @@ relay:
 key:
 
 # As the options of `wnc loopback`.
-mode:
-  scheme: two-way
-  maps: irregular                   # or xor, regular; three-slot and four-slot are references
-  selection: minimum-distance       # or closest-neighbour
-  sub_bands: 48                     # groups of carriers that each get a map
-  nb: 2                             # 1, 2 or 4 bits: BPSK, QPSK or 16QAM
-  rate_b:                           # of a code from end to end; blank is uncoded
-  symbols: 16
-  prerotation: off
-
 data:
   # Each is a file, relative to this one, or udp://HOST:PORT with one packet per datagram.
   # What A sends goes to recv_a, on B's host.
