@@ -14,8 +14,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"']
-  option_labels: [Butterfly, Three-step network coding, Three-step routing]
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"nested"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Nested]
   hide: part
 - id: symbols
   label: Payload Symbols

@@ -48,7 +48,8 @@ templates:
 documentation: |-
   The butterfly's relay. It decodes both sources' superposed bits and the XOR of their
   basic bits from the collision, and broadcasts them one slot later. It reads the mode
-  from each burst.
+  from each burst. It relays for two-way terminals too: nested and analog ones as it is, and
+  those that denoise with their Map Book.
 
   Ports
       in: received samples.
@@ -62,6 +63,6 @@ documentation: |-
       Balance Limit (dB): The largest difference in amplitude, in dB, that the sources
           even out on a carrier; 0 corrects phase alone. Neither source ever raises its
           mean power.
-      Map Book: The ID of the terminals' Map Book, to relay for a two-way pair; else None.
+      Map Book: The ID of the terminals' Map Book, if they denoise; else None.
 
 file_format: 1

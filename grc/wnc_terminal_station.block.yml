@@ -51,6 +51,9 @@ inputs:
   domain: message
 - id: async_msgs
   domain: message
+- id: report
+  domain: message
+  optional: true
 
 outputs:
 - label: terminal
@@ -86,6 +89,7 @@ documentation: |-
       radio (input), terminal (output): from the USRP Source, and on to the terminal.
       terminal (input), radio (output): from the terminal, and on to the USRP Sink.
       packets, sent: from the terminal's `out` and `sent`.
+      report: from a Nested Terminal that adapts.
       feedback: to the terminal.
       async_msgs: from the USRP Sink, to count late bursts.
 

@@ -93,6 +93,13 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: await_reports
+  label: Await Reports
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
 
 inputs:
 - label: A
@@ -169,6 +176,7 @@ templates:
         symbols=${symbols},
         samp_rate=${samp_rate},
         seed=${seed},
+        await_reports=${await_reports},
     )
   callbacks:
   - set_snrs(${snr_mac}, ${snr_bc})
@@ -213,5 +221,7 @@ documentation: |-
           length of a round.
       Sample Rate: Samples per second.
       Seed: One seed gives one result. Give each block its own.
+      Await Reports: Each round waits for both terminals' report ports, which must then
+          be connected to the feedback input, so that an adaptive run repeats exactly.
 
 file_format: 1

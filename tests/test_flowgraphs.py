@@ -41,7 +41,7 @@ def test_no_parameter_is_misspelt():
 
 def test_no_block_overlaps_another(tmp_path):
     crowded = tmp_path / "crowded.grc"
-    crowded.write_text(FLOWGRAPHS[0].read_text().replace("[640, 12]", "[500, 12]"))
+    crowded.write_text((FLOWGRAPHS[0].parent / "first_example.grc").read_text().replace("[640, 12]", "[500, 12]"))
     command = ["xvfb-run", "-a", sys.executable, TESTS / "support/companion_layout.py"]
     lines = subprocess.check_output([*command, *FLOWGRAPHS, crowded], text=True).splitlines()
     assert sum(line.endswith(" boxes") for line in lines) == len(FLOWGRAPHS) + 1
@@ -175,6 +175,8 @@ graph.wait()
             "meter",
             [("set_phase(90)", 2, 2), ("set_snr(5)", 0, 0), ("set_snr(30)", 2, 2)],
         ),
+        ("nested_loopback", "meter", [("set_gain(14)", 3, 3.8), ("set_gain(0)", 1, 1.6)]),
+        ("analog_loopback", "meter", [("set_cfo(-5000)", 1, 1), ("set_snr(4)", 0, 0)]),
     ],
 )
 def test_the_controls_of_a_window_work(programs, tmp_path, name, output, steps):

@@ -163,7 +163,7 @@ def test_grc_opens_companion_with_our_blocks(tmp_path):
     del environment["GRC_BLOCKS_PATH"]
     shown = run_wnc("grc", "usrp_relay", env=environment).stdout
     assert "wnc_relay.block.yml" in shown
-    assert "title: Butterfly relay" in shown
+    assert "title: Relay" in shown
 
 
 @pytest.mark.parametrize(
@@ -215,3 +215,20 @@ def test_fading_costs_the_frames_that_it_does_in_the_loopback(slow):
     expected = report_of("loopback", *link, "--rounds", 2000)["fer_a"]
     assert 0.15 < expected < 0.7
     assert ours == pytest.approx(expected, abs=4.5 * np.sqrt(expected * (1 - expected) * 11 / 2000))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "air"),
+    [("nested", {"snr_bc": 10, "gain_b_db": 14}), ("analog", {"taps": 4, "cfo_hz": 500})],
+)
+def test_each_scheme_s_own_file_swaps_files_and_replays(tmp_path, scheme, air):
+    content = np.random.default_rng(4).bytes(9000)
+    (tmp_path / "in").write_bytes(content)
+    config = write_testbed(tmp_path / "lab.yaml", lead_factor=3, scheme=scheme, virtual=air)
+    files = ["--send-a=in", "--send-b=in", "--recv-a=a", "--recv-b=b", "--record=rec"]
+    report = report_of("testbed", "--config", config, *files, cwd=tmp_path)
+    assert (report["scheme"], report["fer_a"], report["fer_b"]) == (scheme, 0, 0)
+    report_of("replay", "rec", "--recv-a=again", cwd=tmp_path)
+    assert {(tmp_path / name).read_bytes() for name in ("a", "b", "again")} == {content}
+    if scheme == "nested":
+        assert report["broadcast_rate_a"] > 2 * report["broadcast_rate_b"] > 4

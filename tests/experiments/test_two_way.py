@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two-way relay and the butterfly without prerotation, in the simulator and the modem."""
 
-import json
-
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, wnc
@@ -13,8 +11,7 @@ from gnuradio.wnc.experiments.sweep.engines import run_batch
 from gnuradio.wnc.experiments.sweep.point import Batching, Point
 from scipy import stats
 
-from support.flow import finish, loopback, messages, payload
-from support.lab import run_wnc
+from support.flow import finish, loopback, messages, payload, swap_files
 from support.theory import count_range
 
 TWO_WAY = {"scheme": "two-way", "prerotation": False}
@@ -34,20 +31,6 @@ def at(snr):
 
 def losses(report):
     return report["fer_a"], report["fer_b"], report["wrong_packets"]
-
-
-def swap_files(directory, **options):
-    """The exit code of `wnc loopback`, its report, and whether each file arrived intact."""
-    random, arguments = np.random.default_rng(1), []
-    sent = {"a": random.bytes(20_000), "b": random.bytes(7_001)}
-    for role, data in sent.items():
-        (directory / role).write_bytes(data)
-        options |= {f"send_{role}": directory / role, f"recv_{role}": directory / f"{role}.out"}
-    for name, value in ({"scheme": "two-way", "prerotation": "off"} | at(25) | options).items():
-        arguments += [f"--{name.replace('_', '-')}", value]
-    result = run_wnc("loopback", *arguments, "--json")
-    intact = [(directory / f"{role}.out").read_bytes() == data for role, data in sent.items()]
-    return result.returncode, json.loads(result.stdout), intact
 
 
 def exchange(book_a, book_relay, book_b, phase_deg):

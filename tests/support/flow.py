@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Short ways to run blocks."""
 
+import json
 import threading
 
 import numpy as np
@@ -8,6 +9,8 @@ import pmt
 from gnuradio import blocks, gr, wnc
 from gnuradio.wnc.experiments.loopback import Loopback
 from gnuradio.wnc.experiments.scenario import Scenario
+
+from .lab import run_wnc
 
 SYMBOL = 80
 PREAMBLE = 9
@@ -115,3 +118,19 @@ def packets_at(role, samples, max_items=None, **options):
 
 def loopback(**options):
     return Loopback(Scenario(**options)).run()
+
+
+def swap_files(directory, **options):
+    """The exit code of `wnc loopback`, its report, and whether each file arrived intact."""
+    random, arguments = np.random.default_rng(1), []
+    sent = {"a": random.bytes(20_000), "b": random.bytes(7_001)}
+    for role, data in sent.items():
+        (directory / role).write_bytes(data)
+        options |= {f"send_{role}": directory / role, f"recv_{role}": directory / f"{role}.out"}
+    for name, value in (
+        {"scheme": "two-way", "prerotation": "off"} | {"snr_mac": 25, "snr_bc": 25} | options
+    ).items():
+        arguments += [f"--{name.replace('_', '-')}", value]
+    result = run_wnc("loopback", *arguments, "--json")
+    intact = [(directory / f"{role}.out").read_bytes() == data for role, data in sent.items()]
+    return result.returncode, json.loads(result.stdout), intact

@@ -15,8 +15,9 @@ from ..installation import BLOCKS, FLOWGRAPHS, companion_problem
 def grc(flowgraphs: tuple[str, ...]) -> None:
     """Open GNU Radio Companion with our blocks.
 
-    A FLOWGRAPH is a file, or one of ours: first_example, loopback, two_way_loopback, usrp_source,
-    usrp_relay, usrp_destination or usrp_terminal. By default it opens the first two.
+    A FLOWGRAPH is a file, or one of ours: first_example, loopback, two_way_loopback,
+    nested_loopback, analog_loopback, usrp_source, usrp_relay, usrp_destination or usrp_terminal.
+    By default it opens the first two.
     """
     paths = [str(_find(name).resolve()) for name in flowgraphs or ("first_example", "loopback")]
     if problem := companion_problem():

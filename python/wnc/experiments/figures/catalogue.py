@@ -15,6 +15,7 @@ from . import (
     rate_regions,
     robustness,
     side_link,
+    two_way_comparison,
     two_way_diversity,
     two_way_planes,
     two_way_rates,
@@ -46,6 +47,7 @@ FIGURES: dict[str, Callable[[Runner], Drawn]] = {
     "two-way-12": two_way_rates.draw_rules,
     "two-way-13": two_way_rates.draw_16qam,
     "two-way-14": two_way_diversity.draw,
+    "two-way-schemes": two_way_comparison.draw,
     **linear.FIGURES,
 }
 

@@ -1,0 +1,133 @@
+id: wnc_analog_terminal
+label: Analog Terminal
+category: '[WNC]/Two-Way'
+flags: [python]
+
+parameters:
+- id: role
+  label: Role
+  dtype: string
+  default: '"A"'
+  options: ['"A"', '"B"']
+  option_labels: [A, B]
+- id: bits
+  label: Bits per Symbol
+  dtype: int
+  default: '2'
+- id: rate
+  label: Code Rate
+  dtype: real
+  default: '0'
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: waveform
+  label: Waveform
+  dtype: string
+  default: '"ofdm"'
+  options: ['"ofdm"', '"single-carrier"']
+  option_labels: [OFDM, Single carrier]
+- id: memory
+  label: Memory (rounds)
+  dtype: int
+  default: '256'
+  hide: part
+- id: rounds
+  label: Rounds
+  dtype: int
+  default: '0'
+  hide: part
+- id: idle_fill
+  label: Idle Fill
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: lockstep
+  label: Lockstep
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+
+inputs:
+- label: rx
+  domain: stream
+  dtype: complex
+- id: in
+  domain: message
+  optional: true
+- id: feedback
+  domain: message
+  optional: true
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: complex
+- id: out
+  domain: message
+  optional: true
+- id: sent
+  domain: message
+  optional: true
+- id: broadcast
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ 1 <= bits <= 6 }
+- ${ rate == 0 or 0.1 <= rate <= 0.95 }
+- ${ 1 <= symbols <= 256 }
+- ${ 1 <= memory <= 4096 }
+- ${ rounds >= 0 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.analog_terminal(
+        ${role},
+        ${bits},
+        rate=${rate},
+        symbols=${symbols},
+        waveform=${waveform},
+        memory=${memory},
+        rounds=${rounds},
+        idle_fill=${idle_fill},
+        lockstep=${lockstep},
+    )
+
+documentation: |-
+  One end of a relay that amplifies. Both terminals send at once, and each removes its own
+  signal from what the Relay repeats.
+
+  Ports
+      rx, tx: samples, with zeros between bursts.
+      in: PDUs of bytes, from empty to 1 MiB. Up to 32 MiB wait in a queue.
+      feedback: each round's leave, in lockstep.
+      out: the other terminal's packets, with a `sequence` number. Only correct ones come out.
+      sent: each frame that it sends, which a recording needs.
+      broadcast: the other's constellation after removal, as a PDU every 40,000 samples.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Role: Which of the two terminals this is.
+      Bits per Symbol: Of the QAM that both terminals send; 1 to 6.
+      Code Rate: Of a turbo code from end to end, 0.1 to 0.95; 0 is uncoded.
+      Payload Symbols: OFDM symbols of data per burst.
+      Waveform: OFDM, or a single carrier with MMSE equalisation in frequency.
+      Memory (rounds): Rounds for which a frame that was sent waits for its broadcast; 1 to
+          4096.
+      Rounds: Data rounds after which the stream ends; 0 runs for ever. With a limit, it
+          also ends after 1000 rounds without a lock.
+      Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
+          packets, or for an EOF message.
+      Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+
+file_format: 1

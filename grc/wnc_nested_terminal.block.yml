@@ -1,0 +1,132 @@
+id: wnc_nested_terminal
+label: Nested Terminal
+category: '[WNC]/Two-Way'
+flags: [python]
+
+parameters:
+- id: role
+  label: Role
+  dtype: string
+  default: '"A"'
+  options: ['"A"', '"B"']
+  option_labels: [A, B]
+- id: bits
+  label: Bits per Symbol
+  dtype: int
+  default: '0'
+  options: ['0', '1', '2', '4', '6', '8']
+  option_labels: [Adapt, BPSK, QPSK, 16QAM, 64QAM, 256QAM]
+- id: rate
+  label: Code Rate
+  dtype: real
+  default: '0'
+- id: symbols
+  label: Payload Symbols
+  dtype: int
+  default: '16'
+- id: memory
+  label: Memory (rounds)
+  dtype: int
+  default: '256'
+  hide: part
+- id: rounds
+  label: Rounds
+  dtype: int
+  default: '0'
+  hide: part
+- id: idle_fill
+  label: Idle Fill
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: lockstep
+  label: Lockstep
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+
+inputs:
+- label: rx
+  domain: stream
+  dtype: complex
+- id: in
+  domain: message
+  optional: true
+- id: feedback
+  domain: message
+  optional: true
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: complex
+- id: out
+  domain: message
+  optional: true
+- id: sent
+  domain: message
+  optional: true
+- id: report
+  domain: message
+  optional: true
+- id: broadcast
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
+
+asserts:
+- ${ bits in (0, 1, 2, 4, 6, 8) }
+- ${ rate == 0 or 0.1 <= rate <= 0.95 }
+- ${ 1 <= symbols <= 256 }
+- ${ 1 <= memory <= 4096 }
+- ${ rounds >= 0 }
+
+templates:
+  imports: from gnuradio import wnc
+  make: |-
+    wnc.nested_terminal(
+        ${role},
+        ${bits},
+        rate=${rate},
+        symbols=${symbols},
+        memory=${memory},
+        rounds=${rounds},
+        idle_fill=${idle_fill},
+        lockstep=${lockstep},
+    )
+
+documentation: |-
+  One end of a relay that nests constellations. The terminals take turns, each at its own rate,
+  and the Relay sends both flows in the same symbols.
+
+  Ports
+      rx, tx: samples, with zeros between bursts.
+      in: PDUs of bytes, from empty to 1 MiB. Up to 32 MiB wait in a queue.
+      feedback: the controller's orders, and each round's leave in lockstep.
+      out: the other terminal's packets, with a `sequence` number. Only correct ones come out.
+      sent: each frame that it sends, which a recording needs.
+      report: SNRs and frame errors, for a Mode Controller.
+      broadcast: an equalised constellation, as a PDU every 40,000 samples.
+      stats: counters and measurements, as a dictionary every 100,000 samples.
+
+  Parameters
+      Role: Which of the two terminals this is.
+      Bits per Symbol: The QAM of what this terminal sends. With 0, it follows a Mode
+          Controller.
+      Code Rate: Of this flow, 0.1 to 0.95; 0 is uncoded, which both or neither must be.
+      Payload Symbols: OFDM symbols per burst, half of them for each turn.
+      Memory (rounds): Rounds for which a frame that was sent waits for its broadcast; 1 to
+          4096.
+      Rounds: Data rounds after which the stream ends; 0 runs for ever. With a limit, it
+          also ends after 1000 rounds without a lock.
+      Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
+          packets, or for an EOF message.
+      Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+
+file_format: 1
