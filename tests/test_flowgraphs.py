@@ -41,7 +41,9 @@ def test_no_parameter_is_misspelt():
 
 def test_no_block_overlaps_another(tmp_path):
     crowded = tmp_path / "crowded.grc"
-    crowded.write_text((FLOWGRAPHS[0].parent / "first_example.grc").read_text().replace("[640, 12]", "[500, 12]"))
+    crowded.write_text(
+        (FLOWGRAPHS[0].parent / "first_example.grc").read_text().replace("[640, 12]", "[500, 12]")
+    )
     command = ["xvfb-run", "-a", sys.executable, TESTS / "support/companion_layout.py"]
     lines = subprocess.check_output([*command, *FLOWGRAPHS, crowded], text=True).splitlines()
     assert sum(line.endswith(" boxes") for line in lines) == len(FLOWGRAPHS) + 1

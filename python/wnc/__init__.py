@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
-from . import linear, maps, theory
+from . import analog, linear, maps, theory
 from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
@@ -51,6 +51,7 @@ __all__ = [
     "TurboCode",
     "air_front_end",
     "air_link",
+    "analog",
     "analog_terminal",
     "butterfly_air",
     "channel_estimator",

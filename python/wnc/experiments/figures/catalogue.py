@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..sweep.table import replacing, write_csv
 from . import (
+    analog,
     comparison,
     constellations,
     linear,
@@ -49,6 +50,7 @@ FIGURES: dict[str, Callable[[Runner], Drawn]] = {
     "two-way-14": two_way_diversity.draw,
     "two-way-schemes": two_way_comparison.draw,
     **linear.FIGURES,
+    **analog.FIGURES,
 }
 
 
