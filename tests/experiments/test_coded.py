@@ -120,3 +120,10 @@ def test_an_impossible_rate_is_refused_with_the_range_that_works(symbols, rate):
             worst_fer(loopback(**options((2, 1, 0.5, float(limit)), symbols=symbols, rounds=5)))
             == 0
         )
+
+
+@pytest.mark.parametrize("snr", [30, 45, 60])
+def test_strong_carriers_do_not_drown_the_faded_ones_at_a_high_rate(snr):
+    snrs = {"snr_mac": snr + 10, "snr_hsi": snr, "snr_bc": snr}
+    report = simulate(Scenario(nb=2, ns=0, rate_b=0.95, taps=4, rounds=50, **snrs))
+    assert (report["fer_a"], report["fer_b"]) == (0, 0)

@@ -161,7 +161,8 @@ void TurboCode::decode_to(const float* llrs, const TurboOptions& options, Output
 
     // A high rate needs finer steps near zero, and its metrics need less room.
     const float rate = static_cast<float>(d_info_bits) / static_cast<float>(count);
-    const float unit = typical_size(llrs, count) / (13 + 18 * rate);
+    const float unit =
+        std::min(typical_size(llrs, count), options.largest_typical) / (13 + 18 * rate);
 
     thread_local std::vector<int8_t> buffer;
     buffer.assign(block_count() * d_block->code_bits(), 0);

@@ -45,7 +45,7 @@ void WordCode::spread(const Bytes& word, BitField field, Bytes& labels) const
 Bytes WordCode::decode(const float* llrs) const
 {
     // Nearly every word stops early, so a generous limit costs little.
-    constexpr TurboOptions options{ 12, true };
+    constexpr TurboOptions options{ 12, true, 16 };
     Bytes bits(d_rails * d_turbo->info_bits());
     std::vector<float> own(d_rails == 1 ? 0 : d_turbo->coded_bits());
     for (size_t rail = 0; rail < d_rails; ++rail) {

@@ -39,6 +39,7 @@ def reproduce(
     20 or 21. N and figN are short for it. two-way-N is Figure N of Koike-Akino, Popovski and
     Tarokh: 4, 5, 7, 8 or 10 to 14. linear-N is Figure N of Chen's thesis: 3.17, 4.4, 5.9 or
     6.8 to 6.11. analog-offsets, analog-training and analog-removal are analog network coding's.
+    two-way-schemes compares all the two-way relays.
     """
     # Matplotlib takes longer to import than other commands take to run.
     from ..experiments.figures.catalogue import full_names, save_figure

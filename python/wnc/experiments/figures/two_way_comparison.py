@@ -16,7 +16,8 @@ _CASES = {
     "B's path 12 dB stronger": (12, 0),
     "And the terminals 20 dB stronger than the relay": (12, 20),
 }
-_MODES = [(2, 0.25), (2, 0.5), (2, 0.75), (2, 0.95), (4, 0.6), (4, 0.75), (4, 0.95)]
+#: The code rates tried, in hundredths, for each number of bits.
+_RATES = {2: range(15, 96, 10), 4: range(45, 96, 5), 6: range(60, 96, 5)}
 _SCHEMES: dict[str, dict[str, Any]] = {
     "XOR": {"scheme": "two-way", "maps": "xor"},
     "regular maps": {"scheme": "two-way", "maps": "regular"},
@@ -59,5 +60,8 @@ def _runs(case: str, series: str, snr: float) -> list[Run]:
     settings |= {"snr_mac": snr + uplink_db, "snr_bc": snr, "gain_b_db": gain_b_db}
     if settings["scheme"] == "nested":
         return [Run(series, "simulate", settings)]
-    modes = _MODES + ([(6, 0.75), (6, 0.95)] if settings["scheme"] == "analog" else [])
-    return [Run(series, "simulate", settings | {"nb": nb, "rate_b": rate}) for nb, rate in modes]
+    return [
+        Run(series, "simulate", settings | {"nb": nb, "rate_b": rate / 100})
+        for nb in (_RATES if settings["scheme"] == "analog" else (2, 4))
+        for rate in _RATES[nb]
+    ]

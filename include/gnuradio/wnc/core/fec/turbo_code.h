@@ -11,6 +11,9 @@ namespace gr::wnc::core {
 struct TurboOptions {
     int iterations = 8;
     bool early_stop = true;
+    /// The steps of the 8-bit metrics follow the LLRs' typical size, up to this. LLRs of a known
+    /// scale want a limit: strong carriers would otherwise round the weak ones' to zero.
+    float largest_typical = 1e30F;
 
     /// Returns itself, or throws.
     const TurboOptions& checked() const;
