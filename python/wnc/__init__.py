@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
-from . import analog, linear, maps, theory
+from . import analog, linear, maps, nested, theory
 from ._native import (
     CARRIERS,
     MAX_PACKET_BYTES,
@@ -69,6 +69,7 @@ __all__ = [
     "map_book",
     "maps",
     "mode_controller",
+    "nested",
     "nested_demapper",
     "nested_mapper",
     "nested_terminal",

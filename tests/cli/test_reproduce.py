@@ -47,6 +47,7 @@ def test_names():
         "two-way": "4 5 7 8 10 11 12 13 14 schemes",
         "linear": "3.17 4.4 5.9 6.8 6.9 6.10 6.11",
         "analog": "offsets training removal",
+        "nested": "6 7 8 9 10",
     }
     names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]
     assert full_names(["all"]) == names

@@ -40,6 +40,7 @@ def reproduce(
     Tarokh: 4, 5, 7, 8 or 10 to 14. linear-N is Figure N of Chen's thesis: 3.17, 4.4, 5.9 or
     6.8 to 6.11. analog-offsets, analog-training and analog-removal are analog network coding's.
     two-way-schemes compares all the two-way relays.
+    nested-N is Figure N of Tang et al.: 6 to 10.
     """
     # Matplotlib takes longer to import than other commands take to run.
     from ..experiments.figures.catalogue import full_names, save_figure

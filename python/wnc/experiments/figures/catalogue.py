@@ -13,6 +13,7 @@ from . import (
     constellations,
     linear,
     maps,
+    nested,
     rate_regions,
     robustness,
     side_link,
@@ -51,6 +52,7 @@ FIGURES: dict[str, Callable[[Runner], Drawn]] = {
     "two-way-schemes": two_way_comparison.draw,
     **linear.FIGURES,
     **analog.FIGURES,
+    **nested.FIGURES,
 }
 
 
