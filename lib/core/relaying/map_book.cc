@@ -51,7 +51,7 @@ int64_t rounded(float value) { return std::llround(value / same_point); }
 
 } // namespace
 
-MapBook::MapBook(Samples alphabet_a, Samples alphabet_b, const std::vector<Map>& maps,
+MapBook::MapBook(const Samples& alphabet_a, const Samples& alphabet_b, const std::vector<Map>& maps,
                  int sub_bands, Selection selection)
     : d_bits(bits_of(alphabet_a, alphabet_b)),
       d_alphabets{ checked_alphabet(alphabet_a, "A's alphabet"),

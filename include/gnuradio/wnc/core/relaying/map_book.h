@@ -35,8 +35,8 @@ public:
     };
 
     /// Throws, with the two pairs that collide, for a map that a terminal could not invert.
-    MapBook(Samples alphabet_a, Samples alphabet_b, const std::vector<Map>& maps, int sub_bands,
-            Selection selection);
+    MapBook(const Samples& alphabet_a, const Samples& alphabet_b, const std::vector<Map>& maps,
+            int sub_bands, Selection selection);
 
     unsigned bits() const { return d_bits; }
     size_t size() const { return d_points.size(); }
