@@ -34,6 +34,7 @@ public:
         : block("relay_decoder", streams(1, received_row_size), streams(1, payload_row_size)),
           d_relay(balance_db, book)
     {
+        set_min_output_buffer(0, buffer_rows);
         message_port_register_out(d_feedback_port);
         message_port_register_out(d_report_port);
         message_port_register_out(d_collision_port);
@@ -71,7 +72,7 @@ private:
         if (reply.feedback)
             message_port_pub(d_feedback_port,
                              make_pdu(d_time_key, start, core::pack_feedback(*reply.feedback)));
-        if (reply.report)
+        if (reply.report && has_listener(d_report_port))
             message_port_pub(d_report_port,
                              make_report(core::Observer::relay, start, *reply.report));
         if (!reply.broadcast)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 
+#include <boost/container/small_vector.hpp>
+
 namespace gr::wnc {
 namespace {
 
@@ -63,16 +65,23 @@ void put(pmt::pmt_t& dict, const pmt::pmt_t& key, long value)
 class Entries
 {
 public:
-    /// Anything but a dictionary has none.
-    explicit Entries(pmt::pmt_t dict)
+    /// Anything but a dictionary has none. With `leading` keys, it stops at the first other one.
+    explicit Entries(pmt::pmt_t dict, std::initializer_list<const pmt::pmt_t*> leading = {})
+        : d_rest(std::move(dict))
     {
-        d_entries.reserve(12);
-        for (; dict && dict->is_pair(); dict = pmt::cdr(dict)) {
-            const pmt::pmt_t entry = pmt::car(dict);
-            if (entry->is_pair())
-                d_entries.emplace_back(pmt::car(entry), pmt::cdr(entry));
+        for (; d_rest && d_rest->is_pair(); d_rest = pmt::cdr(d_rest)) {
+            const pmt::pmt_t entry = pmt::car(d_rest);
+            if (!entry->is_pair())
+                continue;
+            pmt::pmt_t key = pmt::car(entry);
+            const auto is_key = [&](const pmt::pmt_t* each) { return *each == key; };
+            if (leading.size() > 0 && std::none_of(leading.begin(), leading.end(), is_key))
+                return;
+            d_entries.emplace_back(std::move(key), pmt::cdr(entry));
         }
     }
+
+    const pmt::pmt_t& rest() const { return d_rest; }
 
     /// Null if the key is missing.
     pmt::pmt_t get(const pmt::pmt_t& key) const
@@ -98,10 +107,11 @@ public:
     }
 
 private:
-    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_entries;
+    boost::container::small_vector<std::pair<pmt::pmt_t, pmt::pmt_t>, 16> d_entries;
+    pmt::pmt_t d_rest;
 };
 
-std::optional<core::Header> read_header(const Entries& entries)
+std::optional<core::Header> parse_header(const Entries& entries)
 {
     const auto field = [&](const pmt::pmt_t& key, int most, int fallback) {
         return static_cast<int>(entries.count(key, most).value_or(fallback));
@@ -133,12 +143,12 @@ std::optional<core::Header> read_header(const Entries& entries)
                          static_cast<uint8_t>(field(keys().passed, 7, 0)) };
 }
 
-pmt::pmt_t to_pmt(const core::Header& header)
+/// All of a header but its round and its correction.
+pmt::pmt_t steady_entries(const core::Header& header)
 {
     pmt::pmt_t dict = pmt::make_dict();
     put(dict, keys().passed, header.passed);
     put(dict, keys().probes, header.probes);
-    put(dict, keys().correction, header.correction);
     const core::Format& format = header.format;
     if (format.coded()) {
         put(dict, keys().rate_s,
@@ -153,9 +163,49 @@ pmt::pmt_t to_pmt(const core::Header& header)
     put(dict, keys().symbols, format.symbols);
     put(dict, keys().ns, format.ns_field());
     put(dict, keys().nb, format.mode.nb());
-    put(dict, keys().round, header.round);
     put(dict, keys().sender, keys().senders[static_cast<int>(header.sender)]);
     return dict;
+}
+
+/*
+ * Building and reading a dictionary for each burst would cost a tenth of a relay's time. So the
+ * headers of successive bursts share the tail of one list, which a reader knows by its address.
+ */
+struct SharedTail {
+    pmt::pmt_t entries;
+    core::Header header;
+};
+
+pmt::pmt_t to_pmt(const core::Header& header)
+{
+    thread_local std::array<SharedTail, 3> latest;
+    SharedTail& tail = latest[static_cast<int>(header.sender)];
+    if (!tail.entries || tail.header.format != header.format ||
+        tail.header.probes != header.probes || tail.header.passed != header.passed)
+        tail = { steady_entries(header), header };
+    pmt::pmt_t dict = tail.entries;
+    put(dict, keys().correction, header.correction);
+    put(dict, keys().round, header.round);
+    return dict;
+}
+
+std::optional<core::Header> read_header(const pmt::pmt_t& dict)
+{
+    const Keys& key = keys();
+    const Entries head(
+        dict, { &key.round, &key.correction, &key.weights, &key.frequency, &key.repeated });
+    thread_local std::array<SharedTail, 3> latest;
+    const auto* known = std::find_if(latest.begin(), latest.end(), [&](const SharedTail& tail) {
+        return tail.entries && tail.entries == head.rest();
+    });
+    auto header = known != latest.end() ? known->header : parse_header(Entries(head.rest()));
+    if (!header)
+        return std::nullopt;
+    if (known == latest.end())
+        latest[static_cast<int>(header->sender)] = { head.rest(), *header };
+    header->round = head.count(key.round).value_or(header->round);
+    header->correction = head.count(key.correction, 255).value_or(header->correction);
+    return header;
 }
 
 struct ToPmt {
@@ -243,7 +293,7 @@ std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key)
 std::optional<core::Frame> read_frame(const pmt::pmt_t& dict)
 {
     const Entries entries(dict);
-    const auto header = read_header(entries);
+    const auto header = read_header(dict);
     if (!header)
         return std::nullopt;
     core::Frame frame{ *header, {}, {} };
@@ -284,12 +334,12 @@ std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict)
     const Entries entries(dict);
     core::Arrival arrival;
     for (int lane = 0; lane < core::lane_count; ++lane) {
-        const auto header = read_header(Entries(entries.get(keys().lanes[lane])));
+        const auto header = read_header(entries.get(keys().lanes[lane]));
         if (header && core::lane_of(header->sender) == lane)
             arrival.headers[lane] = header;
     }
     if (const pmt::pmt_t presumed = entries.get(keys().presumed))
-        arrival.presumed = read_header(Entries(presumed));
+        arrival.presumed = read_header(presumed);
     arrival.start = entries.count(keys().start).value_or(0);
     arrival.carrier_offset = 2 * core::pi * entries.real(keys().carrier_offset);
     return arrival.symbols() > 0 ? std::optional(arrival) : std::nullopt;

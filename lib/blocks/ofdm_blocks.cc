@@ -82,6 +82,10 @@ public:
           d_receiver(flywheel)
     {
         set_relative_rate(1, symbol_size);
+        // The buffer before a block holds twice its output multiple, and we cannot set it
+        // otherwise.
+        set_output_multiple(buffer_bytes / complex_size / symbol_size / 2);
+        set_min_output_buffer(0, buffer_rows);
     }
 
     void forecast(int /*room*/, gr_vector_int& needed) override

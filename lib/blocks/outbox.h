@@ -20,6 +20,7 @@ public:
     /// The index that the next item will have.
     int64_t end() const { return d_end; }
     bool empty() const { return d_sent == d_end; }
+    int64_t waiting() const { return d_end - d_sent; }
 
     /// Tags the next item.
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value)

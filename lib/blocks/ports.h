@@ -12,6 +12,8 @@ constexpr int received_row_size = sizeof(core::Row);
 
 /// Four times GNU Radio's default. Waking a thread costs as much as a thousand samples do.
 constexpr long buffer_bytes = 1 << 18;
+/// As many samples' worth of carriers.
+constexpr long buffer_rows = 512;
 
 /// Exactly `count` streams of one item size.
 inline io_signature::sptr streams(int count, int item_size)

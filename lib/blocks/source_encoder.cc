@@ -96,7 +96,7 @@ public:
         if (d_outbox.empty()) {
             if (d_ended)
                 return WORK_DONE;
-            if (round_may_start())
+            while (!d_ended && d_outbox.waiting() < room && round_may_start())
                 queue_round();
         }
         return d_outbox.flush(*this, outputs[0], room);

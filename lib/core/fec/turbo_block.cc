@@ -41,17 +41,17 @@ constexpr auto step_table = [] {
     return table;
 }();
 
-/// `parity` may be `bits`.
-void encode_constituent(const uint8_t* bits, size_t count, uint8_t* parity, uint8_t* tail)
+/// Encodes eight bits. `parity` may be `bits`.
+void encode_eight(Recursive& encoder, const uint8_t* bits, uint8_t* parity)
 {
-    Recursive encoder;
-    for (size_t n = 0; n < count; n += 8) {
-        const uint64_t packed =
-            boost::endian::load_little_u64(bits + n) * 0x0102040810204080U >> 56U;
-        const uint64_t steps = step_table[packed] ^ step_table[256 + encoder.state];
-        encoder.state = steps >> 1U & 7U;
-        boost::endian::store_little_u64(parity + n, steps & 0x0101010101010101U);
-    }
+    const uint64_t packed = boost::endian::load_little_u64(bits) * 0x0102040810204080U >> 56U;
+    const uint64_t steps = step_table[packed] ^ step_table[256 + encoder.state];
+    encoder.state = steps >> 1U & 7U;
+    boost::endian::store_little_u64(parity, steps & 0x0101010101010101U);
+}
+
+void terminate(Recursive encoder, uint8_t* tail)
+{
     for (int step = 0; step < 3; ++step) {
         const unsigned bit = encoder.feedback();
         *tail++ = bit;
@@ -85,11 +85,20 @@ TurboBlock::TurboBlock(size_t size, bool sparse)
 
 void TurboBlock::encode(uint8_t* bits) const
 {
-    uint8_t* const second = bits + 2 * d_size;
-    std::transform(d_interleaver.begin(), d_interleaver.end(), second,
-                   [bits](uint16_t from) { return bits[from]; });
-    encode_constituent(bits, d_size, bits + d_size, bits + planes * d_size);
-    encode_constituent(second, d_size, second, bits + planes * d_size + tail_bits / 2);
+    const size_t size = d_size;
+    const uint16_t* const from = d_interleaver.data();
+    uint8_t* const second = bits + 2 * size;
+#pragma GCC unroll 8
+    for (size_t n = 0; n < size; ++n)
+        second[n] = bits[from[n]];
+    // Side by side, neither encoder waits for its own state.
+    std::array<Recursive, 2> encoders{};
+    for (size_t n = 0; n < size; n += 8) {
+        encode_eight(encoders[0], bits + n, bits + size + n);
+        encode_eight(encoders[1], second + n, second + n);
+    }
+    terminate(encoders[0], bits + planes * size);
+    terminate(encoders[1], bits + planes * size + tail_bits / 2);
 }
 
 } // namespace gr::wnc::core

@@ -28,9 +28,17 @@ float typical_size(const float* llrs, size_t count)
         take(llrs[(random_word(0, n) >> 32U) * count >> 32U]);
     for (size_t n = 0; n < count && end - sample.begin() < 16; ++n)
         take(llrs[n]);
-    auto* percentile = sample.begin() + (end - sample.begin()) * 7 / 10;
-    std::nth_element(sample.begin(), percentile, end);
-    return *percentile > 0 ? *percentile : 1;
+    // Counting needs no branches, and so beats sorting.
+    const auto rank = (end - sample.begin()) * 7 / 10;
+    const auto unused = sample.end() - end;
+    float percentile = 0;
+    for (const float size : sample) {
+        int smaller = 0;
+        for (const float other : sample)
+            smaller += other < size ? 1 : 0;
+        percentile = std::max(percentile, smaller - unused <= rank ? size : 0);
+    }
+    return percentile > 0 ? percentile : 1;
 }
 
 template <unsigned Width>

@@ -5,6 +5,7 @@
 #include "core/simd/kernels.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::wnc::core {
 namespace {
@@ -24,23 +25,19 @@ struct SyncLevels {
         constexpr int size = sync_size - 2 * sync_period;
         // The sync leaves the bins around DC empty, and the window keeps its tones out of them.
         static const auto hann = [] {
-            std::array<float, size> window{};
+            std::array<Complex, size> window{};
             for (int n = 0; n < size; ++n)
                 window[n] = static_cast<float>(1 - std::cos(2 * pi * (n + 0.5) / size)) / size;
             return window;
         }();
         const Complex* x = burst + sync_period;
-        for (int n = 0; n < size; ++n)
-            dc += hann[n] * x[n];
+        dc = kernels::inner(x, hann.data(), size);
 
         const Complex turn = phasor(carrier_offset * sync_period);
-        float noise = 0;
-        for (int n = sync_period; n < size; ++n) {
-            power += std::norm(x[n] - dc);
-            noise += std::norm(x[n] - dc - turn * (x[n - sync_period] - dc)) / 2;
-        }
-        power /= size - sync_period;
-        noise /= size - sync_period;
+        constexpr int count = size - sync_period;
+        power = kernels::distance(x + sync_period, x, {}, dc, count) / count;
+        const float noise =
+            kernels::distance(x + sync_period, x, turn, dc - turn * dc, count) / (2 * count);
         // Subtracting a DC that is not there would add its error to the carriers beside it.
         if (std::norm(dc) < 9 * 1.5F * noise / size + 1e-4F * power)
             dc = 0;
@@ -56,13 +53,17 @@ double sync_offset(const Complex* burst, double carrier_offset, Complex dc)
     std::array<Complex, sync_size / sync_period> turns;
     fill_ramp(-carrier_offset * sync_period, turns.data(), turns.size());
     std::array<std::array<Complex, sync_period>, 2> halves{};
-    for (size_t repeat = 0; repeat < turns.size(); ++repeat)
-        for (size_t n = 0; n < sync_period; ++n)
-            halves[2 * repeat / turns.size()][n] +=
-                (burst[repeat * sync_period + n] - dc) * turns[repeat];
-    Complex turn;
-    for (size_t n = 0; n < sync_period; ++n)
-        turn += halves[1][n] * std::conj(halves[0][n]);
+    std::array<Complex, 2> turned{};
+    for (size_t repeat = 0; repeat < turns.size(); ++repeat) {
+        const size_t half = 2 * repeat / turns.size();
+        kernels::accumulate(burst + repeat * sync_period, turns[repeat], halves[half].data(),
+                            sync_period);
+        turned[half] += turns[repeat];
+    }
+    for (size_t half = 0; half < halves.size(); ++half)
+        for (Complex& sample : halves[half])
+            sample -= dc * turned[half];
+    const Complex turn = kernels::inner(halves[1].data(), halves[0].data(), sync_period);
     return std::arg(turn) / (sync_size / 2.0);
 }
 
@@ -76,14 +77,20 @@ int window_shift(const Complex* burst, double carrier_offset, Complex dc)
 {
     constexpr int width = 4;
     const Complex turn = phasor(carrier_offset * fft_size);
+    constexpr int span = 2 * max_window_shift + width;
+    const Complex steady = dc - turn * dc;
+    std::array<float, span> energies{};
+    for (int row = 0; row < preamble_rows; ++row) {
+        const Complex* x = burst + Demodulator::row_end(row) - fft_size - span / 2;
+        std::array<Complex, span> differences;
+        std::copy_n(x + fft_size, span, differences.begin());
+        kernels::accumulate(x, -turn, differences.data(), span);
+        for (int n = 0; n < span; ++n)
+            energies[n] += std::norm(differences[n] - steady);
+    }
     const auto mismatch = [&](int shift) {
-        float sum = 0;
-        for (int row = 0; row < preamble_rows; ++row) {
-            const Complex* x = burst + Demodulator::row_end(row) - fft_size + shift - width / 2;
-            for (int n = 0; n < width; ++n)
-                sum += std::norm(x[n + fft_size] - dc - turn * (x[n] - dc));
-        }
-        return sum;
+        const float* first = &energies[shift + max_window_shift];
+        return std::accumulate(first, first + width, 0.0F);
     };
     // Noise alone seldom makes one place this much better than another.
     float best = mismatch(0) / 2.5F;
@@ -101,9 +108,7 @@ int window_shift(const Complex* burst, double carrier_offset, Complex dc)
 /// The channel on each carrier of a training row.
 Row matched(Row cells, int row)
 {
-    const Row& sent = reference_cells(row);
-    for (int column = 0; column < carriers; ++column)
-        cells[column] *= std::conj(sent[column]);
+    kernels::match(cells.data(), reference_cells(row).data(), cells.data(), carriers);
     return cells;
 }
 
@@ -123,6 +128,7 @@ Row Demodulator::window(const Complex* samples, int row)
     kernels::mix(samples, d_dc, d_ramp.data(), turn, d_fft.in.data(), fft_size);
     d_fft.run();
     Row cells;
+#pragma GCC unroll 52
     for (int column = 0; column < carriers; ++column)
         cells[column] = d_fft.out[column_bin[column]];
     return cells;
@@ -140,7 +146,7 @@ std::optional<int> Acquisition::training_delay(const Complex* burst)
             energy += std::norm(cells[column]);
         }
     }
-    const Complex slope = correlate_carriers(responses[0], 1) + correlate_carriers(responses[1], 1);
+    const Complex slope = correlate_neighbours(responses[0]) + correlate_neighbours(responses[1]);
     constexpr float least_coherence = 0.15F;
     if (!(std::abs(slope) > least_coherence * energy))
         return std::nullopt;
@@ -154,10 +160,8 @@ double Acquisition::training_offset(const Complex* burst)
     constexpr int last = preamble_rows - 1;
     const Row before = matched(d_demodulator.row(burst, 0), 0);
     const Row after = matched(d_demodulator.row(burst, last), last);
-    Complex turn;
-    for (int column = 0; column < carriers; ++column)
-        turn += after[column] * std::conj(before[column]);
-    return std::arg(turn) / double{ last * symbol_size };
+    return std::arg(kernels::inner(after.data(), before.data(), carriers)) /
+           double{ last * symbol_size };
 }
 
 void Acquisition::read_headers(Result& result)

@@ -52,6 +52,7 @@ Row Framer::weighted_cells(const Complex* data) const
 void Framer::next(const Complex* data, Complex* samples)
 {
     const Row row = weighted_cells(data);
+#pragma GCC unroll 52
     for (int column = 0; column < carriers; ++column)
         d_fft.in[column_bin[column]] = row[column];
     d_fft.run();

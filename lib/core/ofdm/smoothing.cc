@@ -46,12 +46,30 @@ struct Basis {
     }
 };
 
+/// A row by frequency, with zeros at DC and beyond its end.
+using Spectrum = std::array<Complex, padded + 4>;
+
+Spectrum by_frequency(const Row& row)
+{
+    Spectrum ordered{};
+#pragma GCC unroll 52
+    for (int column = 0; column < carriers; ++column)
+        ordered[column_carrier[column] + edge] = row[column];
+    return ordered;
+}
+
+Complex correlate(const Spectrum& ordered, int lag)
+{
+    return kernels::inner(&ordered[lag], ordered.data(), carriers);
+}
+
 /// The phase step from one carrier to the next. The longer lag is the more exact.
 double phase_slope(const Row& row)
 {
     constexpr int lag = 4;
-    const double coarse = std::arg(correlate_carriers(row, 1));
-    return coarse + std::arg(correlate_carriers(row, lag) * phasor(-lag * coarse)) / double{ lag };
+    const Spectrum ordered = by_frequency(row);
+    const double coarse = std::arg(correlate(ordered, 1));
+    return coarse + std::remainder(std::arg(correlate(ordered, lag)) - lag * coarse, 2 * pi) / lag;
 }
 
 /// Runs a Kalman filter for a walk of `step` variance. Returns the negative log-likelihood.
@@ -82,16 +100,7 @@ double filter_walk(const std::vector<float>& phases, const std::vector<float>& p
 
 } // namespace
 
-Complex correlate_carriers(const Row& row, int lag)
-{
-    std::array<Complex, carriers + 1> ordered{};
-    for (int column = 0; column < carriers; ++column)
-        ordered[column_carrier[column] + edge] = row[column];
-    Complex sum;
-    for (int k = lag; k <= carriers; ++k)
-        sum += ordered[k] * std::conj(ordered[k - lag]);
-    return sum;
-}
+Complex correlate_neighbours(const Row& row) { return correlate(by_frequency(row), 1); }
 
 Row smooth_response(const Row& raw, float variance)
 {
@@ -99,9 +108,12 @@ Row smooth_response(const Row& raw, float variance)
     std::array<Complex, carriers + 1> delay;
     fill_ramp(phase_slope(raw), delay.data(), delay.size());
 
-    Row row;
+    Row turns;
+#pragma GCC unroll 52
     for (int column = 0; column < carriers; ++column)
-        row[column] = raw[column] * std::conj(delay[column_carrier[column] + edge]);
+        turns[column] = delay[column_carrier[column] + edge];
+    Row row;
+    kernels::match(raw.data(), turns.data(), row.data(), carriers);
     std::array<Complex, padded> terms;
     kernels::combine_rows(basis.by_column.data(), row.data(), carriers, terms.data());
 
@@ -117,8 +129,7 @@ Row smooth_response(const Row& raw, float variance)
     }
     std::array<Complex, padded> smooth;
     kernels::combine_rows(basis.by_order.data(), terms.data(), kept, smooth.data());
-    for (int column = 0; column < carriers; ++column)
-        row[column] = smooth[column] * delay[column_carrier[column] + edge];
+    kernels::mix(smooth.data(), {}, turns.data(), 1, row.data(), carriers);
     return row;
 }
 

@@ -9,8 +9,8 @@ namespace {
 /// terminals have in common, which would spoil the next receiver's timing.
 void repeat(const Burst& burst, const ChannelEstimator& channels, float gain, Frame& frame)
 {
-    const float step = std::arg(correlate_carriers(channels.lane(0).raw_response(), 1) +
-                                correlate_carriers(channels.lane(1).raw_response(), 1));
+    const float step = std::arg(correlate_neighbours(channels.lane(0).raw_response()) +
+                                correlate_neighbours(channels.lane(1).raw_response()));
     Row advance;
     for (int column = 0; column < carriers; ++column)
         advance[column] = std::polar(1.0F, -step * static_cast<float>(column_carrier[column]));

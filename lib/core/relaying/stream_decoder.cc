@@ -3,6 +3,7 @@
 #include <gnuradio/wnc/core/relaying/stream_decoder.h>
 
 #include <array>
+#include <cstring>
 
 namespace gr::wnc::core {
 namespace {
@@ -14,26 +15,46 @@ constexpr int refinements = 2;
 float information(const std::vector<float>& llrs, size_t bits, BitField field)
 {
     constexpr float steps_per_nat = 8;
+    // Whole numbers add without waiting for each other.
+    constexpr int one_bit = 1 << 16;
     static const auto of_size = [] {
-        std::array<float, 100> table{};
+        std::array<int, 100> table{};
         for (size_t n = 0; n < table.size(); ++n) {
             const double wrong = 1 / (1 + std::exp((static_cast<double>(n) + 0.5) / steps_per_nat));
-            table[n] = static_cast<float>(1 + wrong * std::log2(wrong) +
-                                          (1 - wrong) * std::log2(1 - wrong));
+            const double held = 1 + wrong * std::log2(wrong) + (1 - wrong) * std::log2(1 - wrong);
+            table[n] = static_cast<int>(std::lround(held * one_bit));
         }
         return table;
     }();
+    // A comparison of floats would become a branch, which noise makes unpredictable.
+    const auto steps = [](float llr) {
+        constexpr uint32_t last = 0x42c60000; // 99.0
+        float size = std::abs(llr) * steps_per_nat;
+        uint32_t pattern = 0;
+        std::memcpy(&pattern, &size, sizeof(size));
+        pattern = std::min(pattern, last);
+        std::memcpy(&size, &pattern, sizeof(size));
+        return static_cast<int>(size);
+    };
     const size_t symbols = llrs.size() / bits;
     // A step that shares no factor with 48 visits every carrier.
     const size_t step = symbols > 4000 ? 11 : symbols > 2000 ? 5 : 1;
-    float sum = 0;
-    size_t count = 0;
-    for (size_t n = 0; n < symbols; n += step) {
-        const float* llr = &llrs[(n + 1) * bits - field.shift - field.width];
-        for (size_t bit = 0; bit < field.width; ++bit, ++count)
-            sum += of_size[static_cast<int>(std::min(std::abs(llr[bit]) * steps_per_nat, 99.0F))];
+    const size_t count = (symbols + step - 1) / step;
+    int64_t sum = 0;
+    for (size_t bit = 0; bit < field.width; ++bit) {
+        const float* llr = &llrs[bits - field.shift - field.width + bit];
+        for (size_t n = 0; n < count; ++n)
+            sum += of_size[steps(llr[n * step * bits])];
     }
-    return sum / static_cast<float>(count);
+    return static_cast<float>(sum) / static_cast<float>(one_bit * count * field.width);
+}
+
+template <size_t Width>
+void copy_runs(const float* from, size_t stride, float* to, size_t count)
+{
+#pragma GCC unroll 8
+    for (size_t n = 0; n < count; ++n)
+        std::memcpy(to + n * Width, from + n * stride, Width * sizeof(float));
 }
 
 class Stages
@@ -142,12 +163,10 @@ private:
         if (field.width == bits)
             return d_llrs.data();
         d_field_llrs.resize(d_labels.size() * field.width);
-        const size_t width = field.width;
-        for (size_t bit = 0; bit < width; ++bit) {
-            const float* from = &d_llrs[bits - field.shift - width + bit];
-            for (size_t at = bit; at < d_field_llrs.size(); at += width, from += bits)
-                d_field_llrs[at] = *from;
-        }
+        constexpr std::array copy{ copy_runs<1>, copy_runs<2>, copy_runs<3>, copy_runs<4>,
+                                   copy_runs<5>, copy_runs<6>, copy_runs<7> };
+        copy.at(field.width - 1)(&d_llrs[bits - field.shift - field.width], bits,
+                                 d_field_llrs.data(), d_labels.size());
         return d_field_llrs.data();
     }
 

@@ -137,6 +137,23 @@ HWY_INLINE void store(Packed v, Complex* to)
     hn::StoreU(v.pairs, Floats(), reinterpret_cast<float*>(to));
 }
 
+HWY_INLINE Packed add(Packed a, Packed b) { return { hn::Add(a.pairs, b.pairs) }; }
+HWY_INLINE Vec energy(Packed a) { return hn::Mul(a.pairs, a.pairs); }
+
+HWY_INLINE Complex total(Packed v)
+{
+    const Vec zero = splat(0.0F);
+    return { total(hn::OddEven(zero, v.pairs)), total(hn::OddEven(v.pairs, zero)) };
+}
+
+HWY_INLINE Packed correlate(Packed a, Packed b)
+{
+    const Vec signed_imaginary =
+        hn::Xor(hn::DupOdd(b.pairs), hn::OddEven(splat(-0.0F), splat(0.0F)));
+    const Vec cross = hn::Mul(hn::Reverse2(Floats(), a.pairs), signed_imaginary);
+    return { hn::MulAdd(a.pairs, hn::DupEven(b.pairs), cross) };
+}
+
 HWY_INLINE Packed subtract(Packed a, Packed b) { return { hn::Sub(a.pairs, b.pairs) }; }
 
 HWY_INLINE Packed multiply(Packed a, Packed b)

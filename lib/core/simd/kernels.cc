@@ -31,6 +31,40 @@ void mix(const Complex* in, const Complex& offset, const Complex* ramp, const Co
     }
 }
 
+void match(const Complex* a, const Complex* b, Complex* out, size_t count)
+{
+    for (size_t n = 0; n < count; n += packed_size)
+        store(correlate(load_packed(a + n), load_packed(b + n)), out + n);
+}
+
+void accumulate(const Complex* in, const Complex& gain, Complex* sums, size_t count)
+{
+    const Packed gains = splat_packed(gain);
+    for (size_t n = 0; n < count; n += packed_size)
+        store(add(load_packed(sums + n), multiply(load_packed(in + n), gains)), sums + n);
+}
+
+Complex inner(const Complex* a, const Complex* b, size_t count)
+{
+    Packed sum = splat_packed(Complex());
+    for (size_t n = 0; n < count; n += packed_size)
+        sum = add(sum, correlate(load_packed(a + n), load_packed(b + n)));
+    return total(sum);
+}
+
+float distance(const Complex* a, const Complex* b, const Complex& gain, const Complex& offset,
+               size_t count)
+{
+    const Packed gains = splat_packed(gain);
+    const Packed offsets = splat_packed(offset);
+    Vec sum = splat(0.0F);
+    for (size_t n = 0; n < count; n += packed_size) {
+        const Packed expected = add(multiply(load_packed(b + n), gains), offsets);
+        sum = hn::Add(sum, energy(subtract(load_packed(a + n), expected)));
+    }
+    return total(sum);
+}
+
 void filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out, size_t count)
 {
     for (size_t n = 0; n < count; n += lanes) {
@@ -114,6 +148,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::wnc::core {
 HWY_EXPORT(mix);
+HWY_EXPORT(match);
+HWY_EXPORT(accumulate);
+HWY_EXPORT(inner);
+HWY_EXPORT(distance);
 HWY_EXPORT(filter);
 HWY_EXPORT(copy_finite);
 HWY_EXPORT(limit_magnitude);
@@ -124,6 +162,27 @@ void kernels::mix(const Complex* in, const Complex& offset, const Complex* ramp,
                   const Complex& gain, Complex* out, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, offset, ramp, gain, out, count);
+}
+
+void kernels::match(const Complex* a, const Complex* b, Complex* out, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(match)(a, b, out, count);
+}
+
+void kernels::accumulate(const Complex* in, const Complex& gain, Complex* sums, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(accumulate)(in, gain, sums, count);
+}
+
+Complex kernels::inner(const Complex* a, const Complex* b, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(inner)(a, b, count);
+}
+
+float kernels::distance(const Complex* a, const Complex* b, const Complex& gain,
+                        const Complex& offset, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(distance)(a, b, gain, offset, count);
 }
 
 void kernels::filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out,

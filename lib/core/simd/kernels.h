@@ -11,6 +11,21 @@ namespace gr::wnc::core::kernels {
 void mix(const Complex* in, const Complex& offset, const Complex* ramp, const Complex& gain,
          Complex* out, size_t count);
 
+// The next four take counts that are multiples of four.
+
+/// out = a * conj(b).
+void match(const Complex* a, const Complex* b, Complex* out, size_t count);
+
+/// sums += in * gain.
+void accumulate(const Complex* in, const Complex& gain, Complex* sums, size_t count);
+
+/// The sum of a * conj(b).
+Complex inner(const Complex* a, const Complex* b, size_t count);
+
+/// The sum of |a - gain * b - offset|^2.
+float distance(const Complex* a, const Complex* b, const Complex& gain, const Complex& offset,
+               size_t count);
+
 /// out[n] = sum of taps[m] * in[n + m].
 void filter(const Complex* in, const Complex* taps, size_t tap_count, Complex* out, size_t count);
 

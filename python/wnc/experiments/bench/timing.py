@@ -32,12 +32,22 @@ def play(block: Any, samples: NDArray[Any], sink: Any = None, seconds: float = 0
     outputs = block.output_signature()
     if outputs.min_streams():
         graph.connect(block, sink or blocks.null_sink(outputs.sizeof_stream_item(0)))
+    return time_graph(graph, lambda: source.nitems_written(0), seconds)
+
+
+def time_graph(
+    graph: gr.top_block,
+    items_so_far: Callable[[], int],
+    seconds: float = 0.6,
+    settle: Callable[[], None] = lambda: None,
+) -> Timing:
     graph.start()
+    settle()
     # Buffers are full by now, so what the source gives is what the block takes.
     time.sleep(0.1)
-    items, cpu = source.nitems_written(0), time.process_time()
+    items, cpu = items_so_far(), time.process_time()
     time.sleep(seconds)
-    timing = Timing(source.nitems_written(0) - items, time.process_time() - cpu)
+    timing = Timing(items_so_far() - items, time.process_time() - cpu)
     graph.stop()
     graph.wait()
     return timing

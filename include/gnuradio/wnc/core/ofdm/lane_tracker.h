@@ -71,24 +71,52 @@ public:
     float carrier_offset() const { return d_rate / symbol_size; }
 
 private:
-    /// conj(x) y for a cell that carried x, and its weight |x|^2.
-    struct Cell {
-        Complex matched;
-        float weight;
-        uint16_t row;
-        uint16_t column;
+    /// A row's conj(x) y for each cell that carried a known or likely x, and zero for the others.
+    struct Line {
+        Row matched;
+        int row = 0;
     };
 
-    void add_known(int row, int first_column, const Row& sent, const Row& received);
+    /// The same for the lane's two pilots in a row of payload.
+    using Pilots = std::array<Complex, 2>;
+
+    /// One row's share of a least-squares fit. The sums ending in k weigh each cell by its carrier.
+    struct RowSums {
+        Complex overlap;
+        Complex overlap_k;
+        float weight = 0;
+        float weight_k = 0;
+        float weight_kk = 0;
+    };
+
+    struct PhaseStep {
+        double phase;
+        double rate;
+        double skew;
+    };
+
+    /// Which of a row's two sets of alternate columns is the lane's.
+    int parity(int row) const { return (row + d_lane) % lane_count; }
+    /// Calls visit(row, column, matched) with any skew taken out.
+    template <class Visit>
+    void for_pilots(Visit visit) const;
+    /// The line's own cells, or with any skew taken out in `scratch`.
+    const Row& unskewed(const Line& line, Row& scratch) const;
+    Line& add_line(int row);
     void update_rotations();
-    Complex rotation(const Cell& cell) const;
+    void sum_rows();
+    PhaseStep solve_phase_step(int row_count, double noise) const;
     /// One Gauss-Newton step over the first rows. Returns the most that it moved a phase.
     double fit_phase(int row_count, float noise);
     bool add_walk();
 
     int d_lane = 0;
-    std::vector<Cell> d_cells; ///< The known cells by row, then any payload cells.
-    size_t d_known_cells = 0;
+    std::vector<Line> d_lines; ///< The preamble's, then any payload's, then unused ones.
+    size_t d_line_count = 0;
+    size_t d_known_lines = 0;
+    std::vector<Pilots> d_pilots;
+    std::vector<RowSums> d_sums; ///< Against the response and the skew, but not the rotations.
+    Row d_scratch{};
     Row d_raw{};
     Row d_response{};
     float d_mean_inverse_weight = 1;

@@ -6,8 +6,8 @@
 // Smoothers that choose their own strength from the data, so that they need no channel model.
 namespace gr::wnc::core {
 
-/// The sum of row[k + lag] conj(row[k]) over frequency. Its angle grows with the channel's delay.
-Complex correlate_carriers(const Row& row, int lag);
+/// The sum of row[k + 1] conj(row[k]) over frequency. Its angle grows with the channel's delay.
+Complex correlate_neighbours(const Row& row);
 
 /*!
  * Smooths a frequency response whose entries carry errors of the given variance.
