@@ -4,14 +4,15 @@
 import numpy as np
 import pytest
 from gnuradio import wnc
-from gnuradio.wnc.experiments.bench import demapper, memory, nodes, timing, turbo
+from gnuradio.wnc.experiments.bench import delay, demapper, floor, nodes, scaling, timing, turbo
 
 from support.flow import noise
 
 
-@pytest.mark.parametrize("case", [nodes, demapper, turbo])
+@pytest.mark.parametrize("case", [nodes, floor, delay, demapper, turbo])
 def test_each_result_is_a_ratio_to_its_peer(case, monkeypatch):
     monkeypatch.setattr(timing, "_REPEATS", 1)
+    monkeypatch.setattr(delay, "_PASSES", 1)
     results = case.measure()
     assert results
     for row in results.values():
@@ -24,8 +25,8 @@ def test_a_node_that_decodes_nothing_gets_no_speed():
         nodes._node_rate(lambda: wnc.destination("A"), samples, nodes._delivered_frames)
 
 
-def test_memory_is_measured_in_fresh_processes(monkeypatch):
-    monkeypatch.setattr(memory, "_SHORT", 10)
-    monkeypatch.setattr(memory, "_LONG", 100)
-    (row,) = memory.measure().values()
-    assert row["ratio"] == row["value"] / row["peer_value"] > 0
+def test_time_and_memory_are_measured_in_fresh_processes(monkeypatch):
+    monkeypatch.setattr(scaling, "_SHORT", 10)
+    results = scaling.measure()
+    assert list(results) == ["time, 100 rounds", "memory, 100 rounds"]
+    assert all(row["ratio"] == row["value"] / row["peer_value"] > 0 for row in results.values())

@@ -41,13 +41,21 @@ constexpr auto step_table = [] {
     return table;
 }();
 
-/// Encodes eight bits. `parity` may be `bits`.
-void encode_eight(Recursive& encoder, const uint8_t* bits, uint8_t* parity)
+/// The state that each one becomes in eight steps without input, four bits each.
+constexpr uint32_t drift = [] {
+    uint32_t states = 0;
+    for (unsigned state = 0; state < 8; ++state)
+        states |= static_cast<uint32_t>(step_table[256 + state] >> 1U & 7U) << 4 * state;
+    return states;
+}();
+
+/// Takes eight bits, one in each byte, and stores their parity.
+void encode_eight(Recursive& encoder, uint64_t bits, uint8_t* parity)
 {
-    const uint64_t packed = boost::endian::load_little_u64(bits) * 0x0102040810204080U >> 56U;
-    const uint64_t steps = step_table[packed] ^ step_table[256 + encoder.state];
-    encoder.state = steps >> 1U & 7U;
-    boost::endian::store_little_u64(parity, steps & 0x0101010101010101U);
+    const uint64_t driven = step_table[bits * 0x0102040810204080U >> 56U];
+    boost::endian::store_little_u64(parity, (driven ^ step_table[256 + encoder.state]) &
+                                                0x0101010101010101U);
+    encoder.state = (drift >> 4 * encoder.state ^ driven >> 1U) & 7U;
 }
 
 void terminate(Recursive encoder, uint8_t* tail)
@@ -87,15 +95,14 @@ void TurboBlock::encode(uint8_t* bits) const
 {
     const size_t size = d_size;
     const uint16_t* const from = d_interleaver.data();
-    uint8_t* const second = bits + 2 * size;
-#pragma GCC unroll 8
-    for (size_t n = 0; n < size; ++n)
-        second[n] = bits[from[n]];
-    // Side by side, neither encoder waits for its own state.
     std::array<Recursive, 2> encoders{};
     for (size_t n = 0; n < size; n += 8) {
-        encode_eight(encoders[0], bits + n, bits + size + n);
-        encode_eight(encoders[1], second + n, second + n);
+        uint64_t interleaved = 0;
+#pragma GCC unroll 8
+        for (size_t k = 0; k < 8; ++k)
+            interleaved |= uint64_t{ bits[from[n + k]] } << 8 * k;
+        encode_eight(encoders[0], boost::endian::load_little_u64(bits + n), bits + size + n);
+        encode_eight(encoders[1], interleaved, bits + 2 * size + n);
     }
     terminate(encoders[0], bits + planes * size);
     terminate(encoders[1], bits + planes * size + tail_bits / 2);

@@ -6,6 +6,8 @@
 #include "core/fec/rate_matching.h"
 #include "core/fec/turbo_block.h"
 
+#include <boost/endian/conversion.hpp>
+
 namespace gr::wnc::core {
 namespace {
 
@@ -41,10 +43,32 @@ float typical_size(const float* llrs, size_t count)
     return percentile > 0 ? percentile : 1;
 }
 
+/// In batches, because a CPU that may not guess makes each load wait for the store before it.
+void scatter(const int8_t* values, const uint32_t* index, size_t count, int8_t* out)
+{
+    size_t n = 0;
+    for (; n + 8 <= count; n += 8) {
+        uint64_t batch =
+            boost::endian::load_little_u64(reinterpret_cast<const uint8_t*>(values + n));
+        std::array<uint32_t, 8> places{};
+#pragma GCC unroll 8
+        for (size_t k = 0; k < places.size(); ++k)
+            places[k] = index[n + k];
+#pragma GCC unroll 8
+        for (const uint32_t place : places) {
+            out[place] = static_cast<int8_t>(batch);
+            batch >>= 8U;
+        }
+    }
+    for (; n < count; ++n)
+        out[index[n]] = values[n];
+}
+
 template <unsigned Width>
 void gather_labels(const uint8_t* code, const uint32_t* index, size_t count, unsigned shift,
                    uint8_t* labels)
 {
+#pragma GCC unroll 4
     for (size_t n = 0; n < count; ++n) {
         unsigned value = 0;
         for (unsigned bit = 0; bit < Width; ++bit)
@@ -181,10 +205,7 @@ void TurboCode::decode_to(const float* llrs, const TurboOptions& options, Output
     for (size_t first = 0; first < count && !d_in_order; first += piece.size()) {
         const size_t size = std::min(piece.size(), count - first);
         quantise(llrs + first, 1 / unit, TurboBlock::channel_limit, piece.data(), size);
-        const uint32_t* index = &d_soft_index[first];
-#pragma GCC unroll 8
-        for (size_t n = 0; n < size; ++n)
-            soft[index[n]] = piece[n];
+        scatter(piece.data(), &d_soft_index[first], size, soft);
     }
     for (const uint32_t index : d_filler_index)
         soft[index] = -INT8_MAX;

@@ -10,6 +10,8 @@ namespace {
 namespace endian = boost::endian;
 
 constexpr uint64_t each_byte = 0x0101010101010101U;
+/// A product with this turns a byte into its bits, top one first, and those back into the byte.
+constexpr uint64_t reversal = 0x8040201008040201U;
 
 /// CRC-32 without its usual inversions, which would not survive an XOR.
 uint32_t linear_crc(const Bytes& word)
@@ -66,6 +68,14 @@ void scramble(Bytes& word, uint64_t key)
 void spread_word(const Bytes& word, BitField field, Bytes& labels)
 {
     const uint8_t* byte = word.data();
+    if (field.width == 1) {
+        uint8_t* const out = labels.data();
+        for (size_t n = 0, end = labels.size(); n < end; n += 8)
+            endian::store_little_u64(out + n, endian::load_little_u64(out + n) |
+                                                  (*byte++ * reversal >> 7U & each_byte)
+                                                      << field.shift);
+        return;
+    }
     for (size_t n = 0; n < labels.size(); n += 8) {
         uint64_t bits = 0;
         for (unsigned taken = 0; taken < field.width; ++taken)
@@ -81,10 +91,14 @@ Bytes gather_word(const Bytes& labels, BitField field)
     // Each store writes eight bytes, of which the next overwrites the unused ones.
     Bytes word(size + 8);
     const uint8_t* from = labels.data();
-    for (size_t n = 0; n < size; n += field.width, from += 8) {
+    uint8_t* const out = word.data();
+    for (size_t n = 0; field.width == 1 && n < size; ++n)
+        out[n] =
+            (endian::load_little_u64(from + 8 * n) >> field.shift & each_byte) * reversal >> 56U;
+    for (size_t n = 0; field.width > 1 && n < size; n += field.width, from += 8) {
         const uint64_t fields =
             (endian::load_big_u64(from) & field.mask() * each_byte) >> field.shift;
-        endian::store_big_u64(&word[n], squeeze(fields, field.width) << (64 - 8 * field.width));
+        endian::store_big_u64(out + n, squeeze(fields, field.width) << (64 - 8 * field.width));
     }
     word.resize(size);
     return word;

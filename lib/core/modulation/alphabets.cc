@@ -2,6 +2,7 @@
 #include <gnuradio/wnc/core/modulation/alphabets.h>
 
 #include <cmath>
+#include <cstring>
 
 namespace gr::wnc::core {
 namespace {
@@ -70,8 +71,9 @@ void map_labels(const Samples& alphabet, const uint8_t* labels, Complex* out, si
 {
     const size_t mask = alphabet.size() - 1;
     const Complex* points = alphabet.data();
+#pragma GCC unroll 8
     for (size_t n = 0; n < count; ++n)
-        out[n] = points[labels[n] & mask];
+        std::memcpy(out + n, points + (labels[n] & mask), sizeof(Complex));
 }
 
 } // namespace gr::wnc::core

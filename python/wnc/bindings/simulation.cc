@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/wnc/core/channel/noise.h>
+#include <gnuradio/wnc/core/ofdm/fft.h>
 #include <gnuradio/wnc/core/relaying/broadcast.h>
 #include <gnuradio/wnc/core/relaying/source.h>
 
@@ -166,6 +167,15 @@ void bind_simulation(py::module_& module)
         "round_samples",
         [](int symbols) { return round_symbols(checked_symbols(symbols)) * symbol_size; },
         "symbols"_a);
+    py::class_<Fft>(module, "Fft")
+        .def(py::init([] { return std::make_unique<Fft>(Fft::Direction::forward); }))
+        .def(
+            "repeat",
+            [](Fft& self, int count) {
+                for (int n = 0; n < count; ++n)
+                    self.run();
+            },
+            "count"_a);
     module.def("ideal_alignment", &ideal_alignment, "h_a"_a, "h_b"_a, "balance_db"_a);
 
     py::class_<Noise>(module, "Noise")

@@ -7,13 +7,15 @@ from pathlib import Path
 
 from ..._native import simd_target
 from ..scenario import Report
-from . import demapper, memory, nodes, testbed, turbo
+from . import delay, demapper, floor, nodes, scaling, testbed, turbo
 
 CASES = {
     "nodes": nodes.measure,
+    "floor": floor.measure,
+    "delay": delay.measure,
     "demapper": demapper.measure,
     "turbo": turbo.measure,
-    "memory": memory.measure,
+    "scaling": scaling.measure,
     "testbed": testbed.measure,
 }
 
