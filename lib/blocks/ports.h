@@ -10,10 +10,10 @@ constexpr int complex_size = sizeof(gr_complex);
 constexpr int payload_row_size = core::data_carriers * complex_size;
 constexpr int received_row_size = sizeof(core::Row);
 
-/// Four times GNU Radio's default. Waking a thread costs as much as a thousand samples do.
-constexpr long buffer_bytes = 1 << 18;
+/// Eight times GNU Radio's default. Waking a thread costs as much as a thousand samples do.
+constexpr long buffer_bytes = 1 << 19;
 /// As many samples' worth of carriers.
-constexpr long buffer_rows = 512;
+constexpr long buffer_rows = 1024;
 
 /// Exactly `count` streams of one item size.
 inline io_signature::sptr streams(int count, int item_size)
