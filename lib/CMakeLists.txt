@@ -3,9 +3,6 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 add_library(gnuradio-wnc SHARED ${core_sources} ${block_sources})
-set_target_properties(gnuradio-wnc PROPERTIES
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(gnuradio-wnc
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -39,4 +36,21 @@ endif()
 set_source_files_properties(core/modulation/demapper.cc core/channel/noise.cc PROPERTIES
     COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 
-install(TARGETS gnuradio-wnc)
+install(TARGETS gnuradio-wnc EXPORT gnuradio-wnc
+    LIBRARY DESTINATION ${WNC_LIBRARY_DIR}
+    INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# A wheel is for Python alone, and cannot hold a versioned library's links.
+if(NOT SKBUILD)
+    # The ABI is not stable, so each release has a soname of its own.
+    set_target_properties(gnuradio-wnc PROPERTIES VERSION ${PROJECT_VERSION})
+
+    include(CMakePackageConfigHelpers)
+    write_basic_package_version_file(gnuradio-wncConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+    set(config_dir ${WNC_LIBRARY_DIR}/cmake/gnuradio-wnc)
+    install(EXPORT gnuradio-wnc NAMESPACE gnuradio:: FILE gnuradio-wncTargets.cmake
+        DESTINATION ${config_dir})
+    install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-wncConfig.cmake
+        ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-wncConfigVersion.cmake DESTINATION ${config_dir})
+    install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endif()

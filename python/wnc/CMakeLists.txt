@@ -15,13 +15,20 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
 
-# `wnc grc` finds the blocks and flowgraphs here, wherever the module is installed.
-file(MAKE_DIRECTORY ${package_dir}/share)
-foreach(entry grc apps)
-    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${entry} ${package_dir}/share/${entry} SYMBOLIC)
-endforeach()
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/apps
-    DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc/share FILES_MATCHING PATTERN *.yml PATTERN *.grc)
+# What installation.py knows of the build. Relative paths start at the package.
+function(wnc_write_facts file blocks flowgraphs)
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/build.json.in ${file} @ONLY)
+endfunction()
+wnc_write_facts(${package_dir}/build.json ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/apps)
+wnc_relative_path(to_blocks ${WNC_PACKAGE_DIR} ${WNC_BLOCKS_DIR})
+wnc_relative_path(to_flowgraphs ${WNC_PACKAGE_DIR} ${WNC_FLOWGRAPHS_DIR})
+wnc_write_facts(${PROJECT_BINARY_DIR}/to_install/build.json ${to_blocks} ${to_flowgraphs})
+install(FILES ${PROJECT_BINARY_DIR}/to_install/build.json DESTINATION ${WNC_PACKAGE_DIR})
+
+if(NOT WNC_DEB)
+    wnc_relative_path(to_library ${WNC_PACKAGE_DIR} ${WNC_LIBRARY_DIR})
+    set_property(TARGET _native APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${to_library}")
+endif()
 
 # Only the tests and `wnc bench` need IT++, so it gets a module of its own.
 find_library(ITPP_LIBRARY itpp)
@@ -30,10 +37,10 @@ if(ITPP_LIBRARY)
     target_include_directories(_itpp PRIVATE ${PROJECT_SOURCE_DIR}/include)
     target_link_libraries(_itpp PRIVATE ${ITPP_LIBRARY})
     set_target_properties(_itpp PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
-    install(TARGETS _itpp DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
+    install(TARGETS _itpp DESTINATION ${WNC_PACKAGE_DIR})
 endif()
 
-install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc)
-install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/wnc
+install(TARGETS _native DESTINATION ${WNC_PACKAGE_DIR})
+install(DIRECTORY ./ DESTINATION ${WNC_PACKAGE_DIR}
     FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN *.yaml PATTERN *.json
     PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless (physical-layer) network coding for GNU Radio."""
 
+# First, because it explains why the other imports would fail.
+from .installation import __version__ as __version__
+
+# isort: split
 from . import analog, linear, maps, nested, theory
 from ._native import (
     CARRIERS,

@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from ..installation import __version__
 from .bench import bench
 from .calibrate import calibrate
 from .doctor import doctor
@@ -38,6 +39,7 @@ from .theory import theory
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,
 )
+@click.version_option(__version__, message="%(prog)s %(version)s")
 @click.pass_context
 def wnc(context: click.Context) -> None:
     """Wireless network coding on GNU Radio."""

@@ -7,12 +7,19 @@ from pathlib import Path
 
 import click
 
-from ..installation import BLOCKS, FLOWGRAPHS, companion_problem
+from ..installation import FLOWGRAPHS, companion_environment, companion_problem
 
 
 @click.command()
 @click.argument("flowgraphs", nargs=-1, metavar="[FLOWGRAPH]...")
-def grc(flowgraphs: tuple[str, ...]) -> None:
+@click.option(
+    "--compile",
+    "output",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Open no window: compile them to Python programs in DIR, with grcc.",
+)
+def grc(flowgraphs: tuple[str, ...], output: Path | None) -> None:
     """Open GNU Radio Companion with our blocks.
 
     A FLOWGRAPH is a file, or one of ours: first_example, loopback, two_way_loopback,
@@ -20,11 +27,15 @@ def grc(flowgraphs: tuple[str, ...]) -> None:
     By default it opens the first two.
     """
     paths = [str(_find(name).resolve()) for name in flowgraphs or ("first_example", "loopback")]
-    if problem := companion_problem():
+    if output:
+        command = ["grcc", f"--output={output}", *paths]
+    elif problem := companion_problem():
         raise RuntimeError(problem)
-    blocks = os.pathsep.join(filter(None, [str(BLOCKS.resolve()), os.getenv("GRC_BLOCKS_PATH")]))
-    companion = str(shutil.which("gnuradio-companion"))
-    os.execve(companion, [companion, *paths], os.environ | {"GRC_BLOCKS_PATH": blocks})
+    else:
+        command = ["gnuradio-companion", *paths]
+    if not (program := shutil.which(command[0])):
+        raise RuntimeError(f"{command[0]} is not on PATH")
+    os.execve(program, command, companion_environment())
 
 
 def _find(name: str) -> Path:
