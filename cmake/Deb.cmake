@@ -8,6 +8,12 @@ endif()
 
 file(WRITE ${PROJECT_BINARY_DIR}/to_install/gr-wnc.pth "/usr/${WNC_PYTHON_DIR}\n")
 install(FILES ${PROJECT_BINARY_DIR}/to_install/gr-wnc.pth DESTINATION lib/python3/dist-packages)
+
+# Other modules then load the library without an RPATH.
+set(soname libgnuradio-wnc.so.${PROJECT_VERSION})
+file(CREATE_LINK gr-wnc/${soname} ${PROJECT_BINARY_DIR}/to_install/${soname} SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/to_install/${soname} DESTINATION ${CMAKE_INSTALL_LIBDIR})
+
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -47,7 +47,7 @@ if(NOT SKBUILD)
 
     include(CMakePackageConfigHelpers)
     write_basic_package_version_file(gnuradio-wncConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-    set(config_dir ${WNC_LIBRARY_DIR}/cmake/gnuradio-wnc)
+    set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-wnc)
     install(EXPORT gnuradio-wnc NAMESPACE gnuradio:: FILE gnuradio-wncTargets.cmake
         DESTINATION ${config_dir})
     install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-wncConfig.cmake

@@ -25,10 +25,8 @@ wnc_relative_path(to_flowgraphs ${WNC_PACKAGE_DIR} ${WNC_FLOWGRAPHS_DIR})
 wnc_write_facts(${PROJECT_BINARY_DIR}/to_install/build.json ${to_blocks} ${to_flowgraphs})
 install(FILES ${PROJECT_BINARY_DIR}/to_install/build.json DESTINATION ${WNC_PACKAGE_DIR})
 
-if(NOT WNC_DEB)
-    wnc_relative_path(to_library ${WNC_PACKAGE_DIR} ${WNC_LIBRARY_DIR})
-    set_property(TARGET _native APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${to_library}")
-endif()
+wnc_relative_path(to_library ${WNC_PACKAGE_DIR} ${WNC_LIBRARY_DIR})
+set_property(TARGET _native APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${to_library}")
 
 # Only the tests and `wnc bench` need IT++, so it gets a module of its own.
 find_library(ITPP_LIBRARY itpp)
