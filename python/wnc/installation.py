@@ -57,18 +57,18 @@ def _load_problem() -> str:
             "Python has changed, build gr-wnc again."
         )
     try:
-        # An older pybind11 misreads NumPy 2's arrays without any error.
-        numpy = importlib.import_module("numpy")
-        if _release(numpy.__version__) >= (2, 0) and _release(pybind11) < (2, 12):
-            return (
-                f"This GNU Radio needs NumPy 1, and {numpy.__file__} is {numpy.__version__}. "
-                f"Uncover the system's with: {sys.executable} -m pip uninstall numpy"
-            )
         gr = importlib.import_module("gnuradio.gr")
     except ImportError as error:
         return (
             f"{sys.executable} cannot import GNU Radio ({error}). Use {python}, or a venv made "
             f"with: {python} -m venv --system-site-packages DIR"
+        )
+    # An older pybind11 misreads NumPy 2's arrays without any error.
+    numpy = importlib.import_module("numpy")
+    if _release(numpy.__version__) >= (2, 0) and _release(pybind11) < (2, 12):
+        return (
+            f"This GNU Radio needs NumPy 1, and {numpy.__file__} is {numpy.__version__}. "
+            f"Uncover the system's with: {sys.executable} -m pip uninstall numpy"
         )
     try:
         importlib.import_module("._native", __package__)

@@ -62,8 +62,10 @@ def test_the_version_is_the_projects():
     assert run(WNC, "--version", PYTHONPATH="").stdout == f"wnc {version}\n"
 
 
-def test_a_python_without_gnu_radio_is_told_which_to_use(blind_python):
-    message = refusal(blind_python, WNC, "loopback")
+def test_a_python_without_gnu_radio_is_told_which_to_use(blind_python, tmp_path):
+    # Its NumPy is not the trouble.
+    (tmp_path / "numpy.py").write_text("__version__ = '2.1.0'")
+    message = refusal(blind_python, WNC, "loopback", PYTHONPATH=str(tmp_path))
     assert message.startswith(f"wnc: {blind_python} cannot import GNU Radio")
     assert f"{BUILD['python']} -m venv --system-site-packages" in message
 
