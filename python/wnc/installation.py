@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is installed beside the module. Importing this fails if the module cannot run here."""
 
-import importlib
+import importlib.util
 import json
 import os
 import shutil
@@ -57,18 +57,19 @@ def _load_problem() -> str:
             "Python has changed, build gr-wnc again."
         )
     try:
+        # GNU Radio's own import may fail on NumPy 2, so this comes first.
+        if importlib.util.find_spec("gnuradio.gr") and _release(pybind11) < (2, 12):
+            numpy = importlib.import_module("numpy")
+            if _release(numpy.__version__) >= (2, 0):
+                return (
+                    f"This GNU Radio needs NumPy 1, and {numpy.__file__} is {numpy.__version__}. "
+                    f"Uncover the system's with: {sys.executable} -m pip uninstall numpy"
+                )
         gr = importlib.import_module("gnuradio.gr")
     except ImportError as error:
         return (
             f"{sys.executable} cannot import GNU Radio ({error}). Use {python}, or a venv made "
             f"with: {python} -m venv --system-site-packages DIR"
-        )
-    # An older pybind11 misreads NumPy 2's arrays without any error.
-    numpy = importlib.import_module("numpy")
-    if _release(numpy.__version__) >= (2, 0) and _release(pybind11) < (2, 12):
-        return (
-            f"This GNU Radio needs NumPy 1, and {numpy.__file__} is {numpy.__version__}. "
-            f"Uncover the system's with: {sys.executable} -m pip uninstall numpy"
         )
     try:
         importlib.import_module("._native", __package__)

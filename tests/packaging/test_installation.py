@@ -30,8 +30,8 @@ def refusal(*command, **environment):
     return " ".join(result.stderr.split())
 
 
-def import_refusal(first="pass", **environment):
-    code = f"{first}\nfrom gnuradio import wnc"
+def import_refusal(**environment):
+    code = "from gnuradio import wnc"
     return refusal(sys.executable, "-c", code, **environment).rpartition("ImportError: ")[2]
 
 
@@ -93,7 +93,9 @@ def test_a_module_that_does_not_load_is_explained(copy, tmp_path, error, fix):
 @pytest.mark.parametrize(("pybind11", "refused"), [("2.11.1", True), ("2.12.0", False)])
 def test_numpy_2_is_refused_with_an_old_pybind11(copy, tmp_path, pybind11, refused):
     (copy / "build.json").write_text(json.dumps(BUILD | {"pybind11": pybind11}))
-    message = import_refusal("import numpy; numpy.__version__ = '2.1.0'", PYTHONPATH=str(tmp_path))
+    # Like the real one, this breaks GNU Radio's import.
+    (tmp_path / "numpy.py").write_text("__version__ = '2.1.0'")
+    message = import_refusal(PYTHONPATH=str(tmp_path))
     assert ("pip uninstall numpy" in message) == refused
 
 
