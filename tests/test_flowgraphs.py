@@ -105,8 +105,18 @@ def test_the_usrp_programs_carry_two_files(programs, tmp_path, settings):
         {"virtual": {"phase_deg": 45}, "mode": {"rate_b": 0.8}},
         {"virtual": {"phase_deg": 45, "gain_b_db": -3.01}},
         {"virtual": {"phase_deg": 90}, "mode": {"maps": "xor", "prerotation": True}},
+        {"scheme": "nested", "virtual": {"snr_bc": 12, "gain_b_db": 12}},
+        {"scheme": "analog", "mode": {"waveform": "single-carrier"}},
     ],
-    ids=["0 degrees", "90 degrees", "45 degrees, coded", "singular", "prerotated"],
+    ids=[
+        "0 degrees",
+        "90 degrees",
+        "45 degrees, coded",
+        "singular",
+        "prerotated",
+        "nested",
+        "analog",
+    ],
 )
 def test_the_usrp_terminals_swap_two_files(programs, tmp_path, settings):
     rng, data = np.random.default_rng(2), {}
@@ -114,11 +124,12 @@ def test_the_usrp_terminals_swap_two_files(programs, tmp_path, settings):
         (tmp_path / flow).write_bytes(rng.bytes(size))
         data |= {f"send_{flow}": flow, f"recv_{flow}": f"{flow}.out"}
     calls = tmp_path / "calls"
-    with Lab(tmp_path, scheme="two-way", data=data, lead_factor=3, **settings) as lab:
+    prefix = f"{settings['scheme']}_" if "scheme" in settings else ""
+    with Lab(tmp_path, data=data, lead_factor=3, **{"scheme": "two-way"} | settings) as lab:
         for node in reversed(lab.testbed.nodes()):
             kind, _, role = node.partition("_")
             runner = [sys.executable, TESTS / "support/checked_uhd.py", lab.testbed.virtual.port]
-            command = [*runner, calls, programs / f"usrp_{kind}.py"]
+            command = [*runner, calls, programs / f"usrp_{prefix if role else ''}{kind}.py"]
             lab.start(node, *(["--role", role.upper()] if role else []), command=command)
         for flow in "ab":
             lab.await_event(f"terminal_{flow}", "file_complete")

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/burst_tags.h"
 #include "blocks/reporter.h"
 
 namespace gr::wnc {

@@ -6,20 +6,45 @@
 namespace gr::wnc {
 namespace {
 
-class SourceTimer final : public source_timer, public Timer
+/// A timer that gives its sources leave for each round, and the relay's feedback with it.
+class Pacer : public source_timer, public Timer
 {
 public:
-    SourceTimer(int channels, double samp_rate, int64_t lead, core::Padding padding)
-        : block("source_timer", streams(channels, complex_size), streams(channels, complex_size)),
-          Timer(channels, samp_rate, lead, padding)
+    void pass_feedback(const std::string& record) final
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_feedback.assign(record.begin(), record.end());
+    }
+
+protected:
+    Pacer(int channels, double samp_rate, int64_t lead, core::Padding padding)
+        : Timer(channels, samp_rate, lead, padding)
     {
         message_port_register_out(d_feedback_port);
     }
 
-    void pass_feedback(const std::string& record) override
+    core::Stats collect_stats() const final
     {
-        const std::scoped_lock lock(d_mutex);
-        d_feedback.assign(record.begin(), record.end());
+        core::Stats stats = Timer::collect_stats();
+        stats["unused_slots"] = d_unused_slots;
+        return stats;
+    }
+
+    const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
+    const pmt::pmt_t d_round_key = pmt::mp("round");
+    core::Bytes d_feedback;
+    int64_t d_period = 0;
+    int64_t d_cleared_round = 0;
+    int64_t d_unused_slots = 0;
+};
+
+class SourceTimer final : public Pacer
+{
+public:
+    SourceTimer(int channels, double samp_rate, int64_t lead, core::Padding padding)
+        : block("source_timer", streams(channels, complex_size), streams(channels, complex_size)),
+          Pacer(channels, samp_rate, lead, padding)
+    {
     }
 
 private:
@@ -57,39 +82,19 @@ private:
         d_cleared_round = last_round;
     }
 
-    core::Stats collect_stats() const override
-    {
-        core::Stats stats = Timer::collect_stats();
-        stats["unused_slots"] = d_unused_slots;
-        return stats;
-    }
-
-    const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
-    const pmt::pmt_t d_round_key = pmt::mp("round");
-    core::Bytes d_feedback;
-    int64_t d_period = 0;
     int64_t d_free_from = 0;
     int64_t d_rounds_sent = 0;
-    int64_t d_cleared_round = 0;
-    int64_t d_unused_slots = 0;
 };
 
-class TerminalTimer final : public source_timer, public Timer
+class TerminalTimer final : public Pacer
 {
 public:
     TerminalTimer(std::shared_ptr<receive_gate> gate, double samp_rate, int64_t lead,
                   core::Padding padding)
         : block("terminal_timer", streams(1, complex_size), streams(1, complex_size)),
-          Timer(1, samp_rate, lead, padding),
+          Pacer(1, samp_rate, lead, padding),
           d_gate(std::move(gate))
     {
-        message_port_register_out(d_feedback_port);
-    }
-
-    void pass_feedback(const std::string& record) override
-    {
-        const std::scoped_lock lock(d_mutex);
-        d_feedback.assign(record.begin(), record.end());
     }
 
 private:
@@ -127,23 +132,10 @@ private:
         }
     }
 
-    core::Stats collect_stats() const override
-    {
-        core::Stats stats = Timer::collect_stats();
-        stats["unused_slots"] = d_unused_slots;
-        return stats;
-    }
-
-    const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
-    const pmt::pmt_t d_round_key = pmt::mp("round");
     const pmt::pmt_t d_slot_key = pmt::mp("slot");
     const std::shared_ptr<receive_gate> d_gate;
-    core::Bytes d_feedback;
     std::deque<int64_t> d_slots; ///< Of the rounds that have leave, but have not come.
-    int64_t d_period = 0;
     int64_t d_next_slot = 0;
-    int64_t d_cleared_round = 0;
-    int64_t d_unused_slots = 0;
 };
 
 class RelayTimer final : public relay_timer, public Timer

@@ -1,32 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/ofdm/burst.h>
 #include <gnuradio/wnc/core/radio/timing.h>
 #include <gnuradio/wnc/core/relaying/link_report.h>
 #include <gnuradio/wnc/core/relaying/mode_schedule.h>
 #include <pmt/pmt.h>
 
-// The PMT forms of the core's types. Readers return nothing for a PMT of the wrong shape.
+// The PMT forms of messages. Readers return nothing for a PMT of the wrong shape.
 namespace gr::wnc {
 
-/// The key of the tag that marks a burst.
-const pmt::pmt_t& burst_key();
-/// The key of the tag on a burst's first sample, whose value counts its samples.
-const pmt::pmt_t& burst_length_key();
 /// The key that marks a report, in its metadata.
 const pmt::pmt_t& observer_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);
-pmt::pmt_t to_pmt(const core::Frame& frame);
-pmt::pmt_t to_pmt(const core::Arrival& arrival);
 /// As in UHD's rx_time and tx_time tags.
 pmt::pmt_t to_pmt(core::DeviceTime time);
 
-/// A frame without its payload.
-std::optional<core::Frame> read_frame(const pmt::pmt_t& dict);
-std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
 /// An order for a source with a format like this one. Throws if its mode cannot run.
 std::optional<core::Order> read_order(const pmt::pmt_t& dict, const core::Format& like, bool gray);
 std::optional<core::DeviceTime> read_time(const pmt::pmt_t& tuple);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/messages.h"
+#include "blocks/burst_tags.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>

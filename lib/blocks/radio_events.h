@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/common.h>
-#include <pmt/pmt.h>
+#include "blocks/messages.h"
 
 #include <array>
 

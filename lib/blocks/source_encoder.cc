@@ -57,10 +57,11 @@ public:
         d_source.allow_data(core::in_range("rounds", rounds, 0, 1e18));
     }
 
-    void end_after(int64_t bytes) override
+    void end_after(int64_t bytes_a, int64_t bytes_b) override
     {
         const std::scoped_lock lock(d_mutex);
-        d_room = core::in_range("bytes", bytes, 1, 1e18);
+        d_room = { core::in_range("bytes_a", bytes_a, 0, 1e18),
+                   core::in_range("bytes_b", bytes_b, 0, 1e18) };
     }
 
     void set_mode(int nb, int ns, std::optional<double> rate_b, std::optional<double> rate_s,
@@ -188,9 +189,11 @@ private:
             message_port_pub(d_sent_port,
                              make_pdu(d_round_key, frame.header.round, d_source.sent()));
         d_outbox.append(frame);
-        const bool limited = d_rounds > 0 || d_room < INT64_MAX;
-        d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) ||
-                  d_source.room_sent() >= d_room || (limited && d_probes_in_a_row >= patience);
+        const bool limited = d_rounds > 0 || d_room[0] < INT64_MAX;
+        const bool had_room = d_source.room_sent(core::Role::a) >= d_room[0] &&
+                              d_source.room_sent(core::Role::b) >= d_room[1];
+        d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) || had_room ||
+                  (limited && d_probes_in_a_row >= patience);
         // A last silent round lets the final broadcast through before the streams end.
         d_outbox.pad_to((d_source.rounds_sent() + (d_ended ? 1 : 0)) *
                         core::round_symbols(d_symbols));
@@ -215,7 +218,7 @@ private:
     const bool d_gray;
     Outbox d_outbox{ core::data_carriers };
     int64_t d_rounds;
-    int64_t d_room = INT64_MAX;
+    std::array<int64_t, 2> d_room{ INT64_MAX, INT64_MAX };
     bool d_wait_for_packets;
     bool d_lockstep;
     std::deque<HeldFeedback> d_held;

@@ -65,6 +65,25 @@ def test_a_flow_that_fails_at_the_relay_leaves_the_other_its_broadcast():
     assert report["nodes"]["destination_a"]["lost_at_relay"] == 20
 
 
+def test_a_terminal_that_is_not_heard_leaves_the_other_its_broadcast():
+    report = loopback(scheme="nested", rate_b=0.5, snr_mac=30, gain_b_db=-40, snr_bc=60, rounds=20)
+    assert (report["fer_a"], report["fer_b"]) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    "flows", [{"flow_a": "8:0.9", "flow_b": "2:0.5"}, UNEQUAL | {"symbols": 16}]
+)
+def test_each_file_takes_the_rounds_of_its_own_flow(tmp_path, flows):
+    code, report, _ = swap_files(
+        tmp_path, **{"scheme": "nested", "snr_mac": 40, "snr_bc": 40} | flows
+    )
+    assert code == 0
+    needed = max(
+        8 * report["files"][role]["bytes"] / report[f"broadcast_rate_{role}"] for role in "ab"
+    )
+    assert report["rounds"] * 8 * 48 < 1.2 * needed
+
+
 def qpsk_frame_errors(snr, symbols):
     return 1 - stats.norm.cdf(np.sqrt(snr)) ** (2 * symbols)
 

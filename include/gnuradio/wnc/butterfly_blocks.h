@@ -38,7 +38,7 @@ public:
     virtual void allow_data(int64_t rounds) = 0;
 
     /// Ends once its frames have had room for this many bytes, in whichever modes.
-    virtual void end_after(int64_t bytes) = 0;
+    virtual void end_after(int64_t bytes_a, int64_t bytes_b) = 0;
 
     /// Changes the mode at the next round. With a `partner`, both change on the same round.
     virtual void set_mode(int nb, int ns, std::optional<double> rate_b,

@@ -49,11 +49,12 @@ Relay::Reply Relay::receive(const Burst& burst)
     }
     d_estimator.estimate(burst);
 
-    // One unreadable header does no harm if its source is there: both say the same.
+    // One unreadable header does no harm if its source is there: the other speaks for both.
     constexpr float least_snr = 0.25F;
     if (std::min(d_estimator.snr(0), d_estimator.snr(1)) < least_snr && !(a && b)) {
         ++d_lone_bursts[a ? 0 : 1];
-        return {};
+        if (!header.format.nested())
+            return {};
     }
     Reply reply;
     if (a && b) {

@@ -77,10 +77,7 @@ void Source::take_feedback(const uint8_t* bytes, size_t size)
     ++d_feedback_used;
 }
 
-bool Source::can_fill_frame() const
-{
-    return d_packets.queued() >= format().frame_bytes(d_role) - frame_overhead;
-}
+bool Source::can_fill_frame() const { return d_packets.queued() >= frame_room(format(), d_role); }
 
 Frame Source::next_frame()
 {
@@ -110,7 +107,8 @@ void Source::count_data_round()
     else if (format() != d_sent_format)
         ++d_mode_changes;
     --d_allowed;
-    d_room_sent += static_cast<int64_t>(frame_room(format()));
+    for (const Role flow : { Role::a, Role::b })
+        d_room_sent[index(flow)] += static_cast<int64_t>(frame_room(format(), flow));
     d_bits += static_cast<int64_t>(format().information_bits(d_role));
 }
 
@@ -125,7 +123,7 @@ Stats Source::stats() const
              { "mode_changes", d_mode_changes },
              { "orders_rejected", d_orders_rejected },
              { "bits", d_bits },
-             { "room_bytes", d_room_sent },
+             { "room_bytes", room_sent(d_role) },
              { "data_rounds", d_data_rounds },
              { "first_data_round", d_first_data_round },
              { "probing", probing() },

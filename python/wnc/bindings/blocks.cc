@@ -71,9 +71,9 @@ void bind_modem_blocks(py::module_& module)
             "packet"_a, "Queues a packet. False if it is too long or the queue is full.")
         .def("finish", &source_encoder::finish,
              "No more packets will come, so no round need wait for them.")
-        .def("allow_data", &source_encoder::allow_data, "rounds"_a,
+        .def("_allow_data", &source_encoder::allow_data, "rounds"_a,
              "Sends only this many more data rounds, and then probes.")
-        .def("end_after", &source_encoder::end_after, "bytes"_a,
+        .def("_end_after", &source_encoder::end_after, "bytes_a"_a, "bytes_b"_a,
              "Ends once its frames have had room for this many bytes, in whichever modes.")
         .def("set_mode", &source_encoder::set_mode, "nb"_a, "ns"_a, py::kw_only(),
              "rate_b"_a = py::none(), "rate_s"_a = py::none(), "partner"_a = py::none(),

@@ -214,7 +214,12 @@ void bind_simulation(py::module_& module)
                 return self.frame_bytes(parse_role(role));
             },
             "role"_a)
-        .def_property_readonly("frame_room", &Source::frame_room)
+        .def(
+            "frame_room",
+            [](const Format& self, const std::string& role) {
+                return Source::frame_room(self, parse_role(role));
+            },
+            "role"_a)
         .def(
             "information_bits",
             [](const Format& self, const std::string& role) {

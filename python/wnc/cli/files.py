@@ -70,7 +70,8 @@ class Transfers:
         """For each flow with a file, its size and the first and last byte of each gap."""
         return {
             role: {
-                "path": str(self._send[role]),
+                "send": str(self._send[role]),
+                "recv": self._recv[role] and str(self._recv[role]),
                 "bytes": flow.joiner.identity.size,
                 "gaps": flow.joiner.finish(),
             }
@@ -93,7 +94,7 @@ def _describe_gaps(role: str, file: Report) -> str:
     if len(gaps) > _GAPS_SHOWN:
         ranges += f" and {len(gaps) - _GAPS_SHOWN} more, which --json lists"
     return (
-        f"{role.upper()}'s file {file['path']} arrived with gaps: "
+        f"{role.upper()}'s file {file.get('send') or file['recv']} arrived with gaps: "
         f"{missing} of {file['bytes']} bytes are missing, at {ranges}"
     )
 

@@ -22,9 +22,8 @@ from ..installation import FLOWGRAPHS, companion_environment, companion_problem
 def grc(flowgraphs: tuple[str, ...], output: Path | None) -> None:
     """Open GNU Radio Companion with our blocks.
 
-    A FLOWGRAPH is a file, or one of ours: first_example, loopback, two_way_loopback,
-    nested_loopback, analog_loopback, usrp_source, usrp_relay, usrp_destination or usrp_terminal.
-    By default it opens the first two.
+    A FLOWGRAPH is a file, or the name of one of ours, such as usrp_relay; a wrong name lists them.
+    By default it opens first_example and loopback.
     """
     paths = [str(_find(name).resolve()) for name in flowgraphs or ("first_example", "loopback")]
     if output:

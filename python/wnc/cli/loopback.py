@@ -17,7 +17,7 @@ from .runs import conclude, prepare, run_options
 @click.command()
 @run_options
 def loopback(plot: Path | None, record: Path | None, as_json: bool, **options: Any) -> None:
-    """Run all five nodes in one flowgraph, over emulated air."""
+    """Run all the nodes in one flowgraph, over emulated air."""
     with ExitStack() as stack:
         with bad_arguments():
             scenario, transfers = prepare(stack, Scenario(), options, plot, record)

@@ -47,7 +47,7 @@ class Role(click.Choice):  # type: ignore[type-arg]  # generic only in newer Cli
     "--seconds", type=Parsed(Number(0, 1e9)), help="Stop after so long. [default: Ctrl-C]"
 )
 @click.option("--rounds", type=Parsed(PARSERS["rounds"]), help="Stop after so many data rounds.")
-@click.option("--room-bytes", type=int, default=0, hidden=True)
+@click.option("--room-bytes", type=int, multiple=True, hidden=True)
 @file_options
 @record_option
 @click.option("--log", default="", metavar="FILE", help="Append JSON lines; - is stdout.")
@@ -60,7 +60,7 @@ def node(
     log: str,
     as_json: bool,
     rounds: int | None,
-    room_bytes: int,
+    room_bytes: tuple[int, ...],
     record: Path | None,
     **files: Path | None,
 ) -> None:

@@ -84,6 +84,8 @@ def replay(
 def _with_node(recording: Recording, node: str | None) -> Recording:
     if not (recording.node or node):
         raise ValueError(f"{recording.meta} does not say which node heard it; give --node")
+    if node and recording.node not in (None, node):
+        raise ValueError(f"{recording.meta} was heard by the {recording.node}, not the {node}")
     own_frames = recording.meta.with_suffix(SENT)
     if recording.at_terminal and not own_frames.is_file():
         raise ValueError(f"a terminal cannot decode without what it sent, {own_frames}")

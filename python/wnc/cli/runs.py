@@ -12,6 +12,7 @@ from click.core import ParameterSource
 
 from ..experiments.scenario import Report, Scenario
 from ..nodes.paths import ComplexArray
+from ..nodes.two_way import KINDS as MAP_KINDS
 from ..testbed.recording import check_directory
 from ..testbed.status import snr_text
 from .files import Transfers, file_options, report_gaps
@@ -44,9 +45,10 @@ def prepare(
     transfers.open_inputs(stack, scenario.packet_bytes)
     scenario = replace(scenario, margin_db=scenario.margin(sends_files=bool(transfers.traffic)))
     if transfers.traffic and not is_given("rounds"):
-        longest = max(flow.cutter.frame_bytes() for flow in transfers.traffic.values())
-        rounds = -(-longest // scenario.format().frame_room)
-        scenario = replace(scenario, rounds=rounds, room_bytes=longest if scenario.adapt else 0)
+        sizes = {role: flow.cutter.frame_bytes() for role, flow in transfers.traffic.items()}
+        rounds = max(-(-size // scenario.format().frame_room(role)) for role, size in sizes.items())
+        room = tuple(sizes.get(role, 0) for role in "ab") if scenario.adapt else ()
+        scenario = replace(scenario, rounds=rounds, room_bytes=room)
     return scenario, transfers
 
 
@@ -84,7 +86,7 @@ def _print_summary(report: Report) -> None:
         ("Goodput", f"{report['goodput_bps'] / 1e3:,.1f} kbit/s"),
         ("Rounds to settle" if report["adapt"] else "Rounds to lock", str(report["probe_rounds"])),
         ("SNR at the relay", f"A {snr_text(relay['snr_a_db'])}, B {snr_text(relay['snr_b_db'])}"),
-        ("Largest phase error", f"{max(map(abs, relay['phase_deg'])):.1f} degrees"),
+        ("Largest phase of B", f"{max(map(abs, relay['phase_deg'])):.1f} degrees"),
         ("SIMD", report["simd"]),
     ]
     if "late_fraction" in report:
@@ -97,6 +99,13 @@ def _print_summary(report: Report) -> None:
     click.echo()
     destinations = (report["nodes"][f"destination_{role}"] for role in "ab")
     rows = _destination_rows(report["rounds"], *destinations)
+    if report["scheme"] == "analog" or report.get("maps") in MAP_KINDS:
+        # With checks from end to end, nobody can tell which hop spoilt a frame.
+        rows = [
+            (label.replace("the broadcast", "either hop"), *counts)
+            for label, *counts in rows
+            if label != "Lost at the relay"
+        ]
     if "sum_rate" in report:
         print_table([row for row in rows if "ide link" not in row[0]], ("Flow", "A to B", "B to A"))
     else:

@@ -61,12 +61,13 @@ def settings(testbed: Testbed) -> Iterator[Finding]:
     mode, radio = testbed.mode, testbed.radio
     tuning = f"{radio.frequency / 1e6:.10g} MHz" if radio.frequency else "no frequency"
     peak = sum(map(mode.peak_throughput, FLOWS)) / 2
-    name = mode.scheme if mode.two_way() else f"mode ({mode.nb},{mode.ns})"
+    name = mode.scheme if mode.two_way() or mode.adapt else f"mode ({mode.nb},{mode.ns})"
+    speed = "adapting" if mode.adapt else f"at {peak:.3g} bit/symbol"
     yield Finding(
         "ok",
         "file",
-        f"{tuning}, {radio.samp_rate / 1e6:g} MS/s, {name} at {peak:.3g} "
-        f"bit/symbol, rounds of {1e3 * testbed.round_seconds():.3g} ms",
+        f"{tuning}, {radio.samp_rate / 1e6:g} MS/s, {name} {speed}, "
+        f"rounds of {1e3 * testbed.round_seconds():.3g} ms",
     )
     missing = (each for node in testbed.nodes() for each in checks.missing_settings(testbed, node))
     hardware = _hardware_advice(testbed) if radio.model == N210 else ()

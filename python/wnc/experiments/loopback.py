@@ -26,7 +26,7 @@ class Loopback:
         self.scenario = scenario
         self.network = Network(scenario)
         for source in self.network.sources.values() if scenario.room_bytes else ():
-            source.end_after(scenario.room_bytes)
+            source._end_after(*scenario.room_bytes)
         room = scenario.rounds * scenario.frame_room()
         self._traffic: dict[str, Traffic] = {
             role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)

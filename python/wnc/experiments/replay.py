@@ -77,7 +77,7 @@ class Replay:
         finally:
             gaps = {flow: file.close() for flow, file in self._files.items()}
         files = {
-            flow: {key: arrived[key] for key in ("path", "bytes", "corrupt")} | {"gaps": gaps[flow]}
+            flow: {key: arrived[key] for key in ("recv", "bytes", "corrupt")} | {"gaps": gaps[flow]}
             for flow, file in self._files.items()
             if (arrived := file.report())
         }

@@ -22,8 +22,8 @@ class Scenario(Mode, Conditions):
     rounds: int = 1000
     samp_rate: float = 1e6
     packet_bytes: int = 1000
-    #: If not 0, the run ends before `rounds`, once its frames have had room for this many bytes.
-    room_bytes: int = 0
+    #: If given, the run ends before `rounds`, once each flow has had room for so many bytes.
+    room_bytes: tuple[int, ...] = ()
 
     def check_feedback_can_follow(self) -> None:
         fades = self.rician_db is not None and self.fade_rounds < _SHORTEST_FOLLOWED_FADE

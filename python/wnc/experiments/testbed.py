@@ -75,6 +75,11 @@ def _values(settings: Any, kind: type) -> dict[str, Any]:
     return {field.name: getattr(settings, field.name) for field in fields(kind)}
 
 
+def _heard_until(stats: Report) -> float:
+    """A node that has only just started has logged no time yet."""
+    return float(stats.get("radio_time", 0) - stats.get("lag", 0))
+
+
 def _own(stats: Report) -> Report:
     """Without those of the node's parts."""
     return {key: value for key, value in stats.items() if key not in (*FLOWS, "controller")}
@@ -152,7 +157,7 @@ class VirtualTestbed:
             options = [f"--config={config}", "--virtual"]
             if name in self._testbed.senders():
                 options.append(f"--rounds={self.scenario.rounds}")
-                options.append(f"--room-bytes={self.scenario.room_bytes}")
+                options += [f"--room-bytes={size}" for size in self.scenario.room_bytes]
             if name not in ("air", "source") and self._record:
                 options.append(f"--record={self._record}")
             self._nodes[name] = NodeProcess(name, options, self._note)
@@ -199,9 +204,7 @@ class VirtualTestbed:
             last, deadline = float("inf"), time.monotonic() + under_way + 0.5
         for flow in FLOWS:
             node = self._nodes[f"destination_{flow}"]
-            while (
-                node.stats["radio_time"] - node.stats["lag"] < last and time.monotonic() < deadline
-            ):
+            while _heard_until(node.stats) < last and time.monotonic() < deadline:
                 node.check_running()
                 time.sleep(_POLL_SECONDS)
 

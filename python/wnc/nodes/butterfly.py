@@ -80,13 +80,13 @@ class source(Node):
         """Says that no more packets will come, so that no round waits for them."""
         self._encoder.finish()
 
-    def allow_data(self, rounds: int) -> None:
+    def _allow_data(self, rounds: int) -> None:
         """Sends only this many more data rounds, and then probes."""
-        self._encoder.allow_data(rounds)
+        self._encoder._allow_data(rounds)
 
-    def end_after(self, room_bytes: int) -> None:
-        """Ends once its frames have had room for this many bytes, in whichever modes."""
-        self._encoder.end_after(room_bytes)
+    def _end_after(self, bytes_a: int, bytes_b: int) -> None:
+        """Ends once both flows have had room for so many bytes, in whichever modes."""
+        self._encoder._end_after(bytes_a, bytes_b)
 
     def set_mode(
         self,

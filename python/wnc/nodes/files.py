@@ -178,7 +178,7 @@ class FileReceiver:
         size, crc = joiner.identity
         missing = 0 if self._matches else size - joiner.received
         return {
-            "path": self.path and str(self.path),
+            "recv": self.path and str(self.path),
             "bytes": size,
             "crc": crc,
             "missing_bytes": missing,

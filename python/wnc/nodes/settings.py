@@ -73,9 +73,11 @@ class Mode:
             object.__setattr__(self, "adapt", self.adapt or "coded")
         if (self.flow_a or self.flow_b) and self.scheme != "nested":
             raise ValueError("flow_a and flow_b are only for the nested scheme")
+        if self.flow_a and self.flow_b and self.rate_b:
+            raise ValueError("rate_b has no use beside both flows; give theirs as in 4:0.75")
         if self.adapt and (self.rate_b or self.rate_s or self.flow_a or self.flow_b):
             raise ValueError("adapt chooses the code rates, so give none")
-        if self.adapt == "coded" and not self.gray:
+        if self.adapt == "coded" and not (self.gray or self.two_way()):
             raise ValueError("gray must be on for adapt coded, which is calibrated with it")
         self.format()
 
@@ -84,11 +86,14 @@ class Mode:
         if self.adapt:
             return safe_choice(self.adapt, self.scheme, self.symbols)
         if self.scheme == "nested":
-            (bits_a, rate_a), (bits_b, rate_b) = map(self._flow, "ab")
+            (bits_a, rate_a), (bits_b, rate_b) = map(self.flow, "ab")
             return Choice(bits_a, bits_b, rate_a, rate_b)
         return Choice(self.nb, self.ns, self.rate_b, self.rate_s)
 
-    def _flow(self, role: str) -> tuple[int, float | None]:
+    def flow(self, role: str) -> tuple[int, float | None]:
+        """A nested terminal's bits and rate. The bits are 0 if it adapts."""
+        if self.adapt:
+            return 0, None
         given = self.flow_a if role.lower() == "a" else self.flow_b
         return parse_flow(given) if given else (self.nb, self.rate_b)
 
@@ -122,7 +127,7 @@ class Mode:
             return terminal(role, book, prerotation=self.prerotation, scheme=scheme, **options)
         if self.scheme == "analog":
             return analog_terminal(role, self.nb, waveform=self.waveform, **options)
-        bits, options["rate"] = (0, None) if self.adapt else self._flow(role)
+        bits, options["rate"] = self.flow(role)
         return nested_terminal(role, bits, **options)
 
     def prerotates(self) -> bool:
@@ -134,7 +139,7 @@ class Mode:
     def frame_room(self) -> int:
         """Bytes of packets per frame; where that varies, no fewer than any has."""
         varies = self.adapt or self.scheme == "nested"
-        return self.symbols * DATA_CARRIERS if varies else self.format().frame_room
+        return self.symbols * DATA_CARRIERS if varies else self.format().frame_room("a")
 
     def source_options(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name in _SOURCE_OPTIONS}

@@ -76,7 +76,7 @@ class DeliveringStation(ReceivingStation):
     def _announce(self, file: Stats) -> None:
         size, place = (
             f"{file['bytes']:,} bytes",
-            file["path"] or f"nowhere, without recv_{self._flow}",
+            file["recv"] or f"nowhere, without recv_{self._flow}",
         )
         state = file["crc"], file["bytes"], file["missing_bytes"] == 0
         if state[:2] != self._announced[:2]:

@@ -34,7 +34,7 @@ class NodeProgram(gr.top_block):
         name: str,
         *,
         rounds: int = 0,
-        room_bytes: int = 0,
+        room_bytes: tuple[int, ...] = (),
         record: str = "",
         log: str = "",
     ) -> None:
@@ -90,7 +90,7 @@ class NodeProgram(gr.top_block):
         options = testbed.mode.source_options()
         node = source_pair(**options, rounds=rounds, idle_fill=rounds == 0, lockstep=True)
         for source in (node.a, node.b) if self._room_bytes else ():
-            source.end_after(self._room_bytes)
+            source._end_after(*self._room_bytes)
         self.station = source_station(testbed, node, usrp.sink, log=log)
         for port in range(2):
             self.connect((node, port), (self.station, port), (usrp.sink, port))

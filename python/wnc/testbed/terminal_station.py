@@ -11,7 +11,7 @@ from .delivering_station import DeliveringStation
 from .peers import Hello
 from .radio import Usrp
 from .sending import Sending, tick_seconds
-from .settings import OTHER, Testbed, flow_of
+from .settings import FLOWS, OTHER, Testbed, flow_of
 
 _FOR_EVER = 10**18
 _SPARE_SECONDS = 0.1
@@ -41,7 +41,7 @@ class terminal_station(DeliveringStation):
         self._rounds = self._room_bytes = _FOR_EVER
         self._sends_data = self._finished = False
         self._last_broadcast: int | None = None
-        node.source.allow_data(0)
+        node.source._allow_data(0)
         super().__init__(
             OTHER[self._own], testbed, node, Usrp(source, sink), record, log, streams=2
         )
@@ -49,9 +49,11 @@ class terminal_station(DeliveringStation):
     def stats(self) -> Stats:
         return super().stats() | self._sending.stats()
 
-    def _end_after(self, rounds: int, room_bytes: int) -> None:
-        """After these data rounds, or room for these bytes, it only keeps the other company."""
-        self._rounds, self._room_bytes = rounds or _FOR_EVER, room_bytes or _FOR_EVER
+    def _end_after(self, rounds: int, room_bytes: tuple[int, ...]) -> None:
+        """After these data rounds, or room for its bytes, it only keeps the other company."""
+        self._rounds = rounds or _FOR_EVER
+        # A flow without a file still sends one round, so that it has figures.
+        self._room_bytes = max(1, room_bytes[FLOWS.index(self._own)]) if room_bytes else _FOR_EVER
 
     def ended(self) -> bool:
         """Or whether both terminals' rounds have come through."""
@@ -92,7 +94,7 @@ class terminal_station(DeliveringStation):
         self._sending.pass_on(self._timer, [self._own] if has_path else [])
         if has_path and not self._sends_data:
             self._sends_data = True
-            self._node.source.allow_data(self._rounds)
+            self._node.source._allow_data(self._rounds)
         self._timer.set_time(now)
         if self._rounds < _FOR_EVER and self._last_broadcast is None:
             self._await_end(now)
@@ -103,7 +105,7 @@ class terminal_station(DeliveringStation):
             sent["data_rounds"] >= self._rounds or sent["room_bytes"] >= self._room_bytes
         )
         if self._finished:
-            self._node.source.allow_data(0)
+            self._node.source._allow_data(0)
         other = self._peers.current(self._testbed.sender(self._flow))
         if self._finished and (other is None or other.finished):
             timing = self._testbed.timing

@@ -12,6 +12,8 @@ _TAIL = (1 - CONFIDENCE) / 2
 _AVERAGED = (
     "throughput",
     "sum_rate",
+    "broadcast_rate_a",
+    "broadcast_rate_b",
     "fer_a",
     "fer_b",
     "ser_mac",
@@ -20,7 +22,7 @@ _AVERAGED = (
     "goodput_bps",
 )
 _SUMMED = ("wrong_packets", "unsent_rounds")
-_MODE = ("nb", "ns", "rate_b", "rate_s")
+_MODE = ("nb", "ns", "rate_b", "rate_s", "flow_a", "flow_b")
 
 
 class Mean:
@@ -81,7 +83,7 @@ class Tally:
                 self._means[key].add(report[key], rounds)
         self._sums.update({key: report[key] for key in _SUMMED if key in report})
         self._simd.add(report["simd"])
-        self._last_mode = {f"last_{key}": report[key] for key in _MODE}
+        self._last_mode = {f"last_{key}": report[key] for key in _MODE if key in report}
         self._largest_frame = max(self._largest_frame, report["peak_throughput"])
 
     def figures(self, channel_is_drawn: bool) -> Report:

@@ -15,10 +15,10 @@ public:
     /// With `await_order`, data waits a while for a mode controller to settle.
     Source(Role role, const Format& format, bool prerotation, bool await_order, SharedBook book);
 
-    /// The bytes of packets that a frame carries in either flow.
-    static size_t frame_room(const Format& format)
+    /// The bytes of packets that a frame carries.
+    static size_t frame_room(const Format& format, Role role)
     {
-        return format.least_frame_bytes() - frame_overhead;
+        return format.frame_bytes(role) - frame_overhead;
     }
 
     /// From `first_round` on, or from the next round if that has passed.
@@ -37,8 +37,8 @@ public:
     bool can_fill_frame() const;
     int64_t round() const { return d_round; }
     int64_t data_rounds() const { return d_data_rounds; }
-    /// The bytes of packets that the data rounds have had room for.
-    int64_t room_sent() const { return d_room_sent; }
+    /// The bytes of packets that the data rounds have had room for, in either flow.
+    int64_t room_sent(Role flow) const { return d_room_sent[index(flow)]; }
     /// That of the next round.
     Format format() const;
     const Format& own_format() const { return d_schedule.own(d_round); }
@@ -74,7 +74,7 @@ private:
     int64_t d_allowed = INT64_MAX;
     int64_t d_data_rounds = 0;
     int64_t d_first_data_round = -1;
-    int64_t d_room_sent = 0;
+    std::array<int64_t, 2> d_room_sent{};
     int64_t d_bits = 0;
     int64_t d_mode_changes = 0;
     int64_t d_orders_rejected = 0;

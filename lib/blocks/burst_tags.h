@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wnc/core/ofdm/burst.h>
+#include <pmt/pmt.h>
+
+// The tags that describe a burst. Readers return nothing for a PMT of the wrong shape.
+namespace gr::wnc {
+
+/// The key of the tag that marks a burst.
+const pmt::pmt_t& burst_key();
+/// The key of the tag on a burst's first sample, whose value counts its samples.
+const pmt::pmt_t& burst_length_key();
+
+pmt::pmt_t to_pmt(const core::Frame& frame);
+pmt::pmt_t to_pmt(const core::Arrival& arrival);
+
+/// A frame without its payload.
+std::optional<core::Frame> read_frame(const pmt::pmt_t& dict);
+std::optional<core::Arrival> read_arrival(const pmt::pmt_t& dict);
+
+} // namespace gr::wnc
