@@ -4,8 +4,8 @@ category: '[WNC]/Nodes'
 flags: [python]
 
 parameters:
-- id: memory
-  label: Memory (reports)
+- id: window
+  label: Window (reports)
   dtype: int
   default: '5'
 
@@ -22,11 +22,11 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= memory <= 10000 }
+- ${ 1 <= window <= 10000 }
 
 templates:
   imports: from gnuradio import wnc
-  make: wnc.link_meter(${memory})
+  make: wnc.link_meter(${window})
 
 documentation: |-
   A destination's recent throughput and frame error rate, for a display. While it hears no
@@ -38,6 +38,6 @@ documentation: |-
       FER: the share of frames lost; one item for each report.
 
   Parameters
-      Memory (reports): How many reports each item is measured over; 1 to 10000.
+      Window (reports): How many reports each item is measured over; 1 to 10000.
 
 file_format: 1

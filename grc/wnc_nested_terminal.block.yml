@@ -83,6 +83,7 @@ outputs:
 asserts:
 - ${ bits in (0, 1, 2, 4, 6, 8) }
 - ${ rate == 0 or 0.1 <= rate <= 0.95 }
+- ${ bits > 0 or rate == 0 }
 - ${ 1 <= symbols <= 256 }
 - ${ 1 <= memory <= 4096 }
 - ${ rounds >= 0 }

@@ -179,7 +179,7 @@ templates:
         await_reports=${await_reports},
     )
   callbacks:
-  - set_snrs(${snr_mac}, ${snr_bc})
+  - set_snr(${snr_mac}, ${snr_bc})
   - set_cfo_hz(${cfo_hz}, ${source_cfo_hz})
   - set_phase_deg(${phase_deg})
   - set_gain_b_db(${gain_b_db})

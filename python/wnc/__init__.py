@@ -37,10 +37,11 @@ from ._native import (
     turbo_encoder,
 )
 from .nodes.air import butterfly_air, two_way_air
+from .nodes.books import map_book
 from .nodes.butterfly import destination, relay, source, source_pair
 from .nodes.controller import mode_controller
 from .nodes.meter import link_meter
-from .nodes.two_way import analog_terminal, map_book, nested_terminal, terminal
+from .nodes.two_way import analog_terminal, nested_terminal, terminal
 from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
 from .testbed.relay_station import relay_station

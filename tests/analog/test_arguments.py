@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio.wnc.analog import (
     BlockTraining,
-    Links,
+    Channels,
     SuperimposedTraining,
     predict_removal,
     removal_sinr,
@@ -20,7 +20,6 @@ WRONG_VALUES = [
     ("even", lambda: BlockTraining(10, carriers=63)),
     ("power of two", lambda: BlockTraining(10, carriers=48, design="hadamard")),
     ("design must be one of", lambda: BlockTraining(10, design="gold")),
-    ("taps", lambda: BlockTraining(10, taps=2.5)),
     ("seed", lambda: BlockTraining(10, seed=-1)),
     (
         "cannot tell",
@@ -34,9 +33,9 @@ WRONG_VALUES = [
     ("symbols", lambda: BLOCK.simulate(H, H, 0)),
     ("received must have 64", lambda: BLOCK.estimate(np.ones(63))),
     ("length, for 4 taps", lambda: SuperimposedTraining(10, length=8)),
-    ("offset_b", lambda: SUPERIMPOSED.receive(Links(H, H, 0.6, 0))),
-    ("in all", lambda: SUPERIMPOSED.receive(Links(HUGE, H, 0, 0))),
-    ("no finite bound", lambda: SUPERIMPOSED.bound(Links(H, [0, 0], 0, 0))),
+    ("offset_b", lambda: SUPERIMPOSED.receive(Channels(H, H, 0.6, 0))),
+    ("in all", lambda: SUPERIMPOSED.receive(Channels(HUGE, H, 0, 0))),
+    ("no finite bound", lambda: SUPERIMPOSED.bound(Channels(H, [0, 0], 0, 0))),
     ("in all", lambda: SUPERIMPOSED.estimate(np.ones((0, 24)))),
     ("received must be at most", lambda: SUPERIMPOSED.estimate(np.full(24, np.nan))),
     ("max_offset", lambda: SUPERIMPOSED.estimate(np.ones(24), max_offset=1)),
@@ -49,11 +48,12 @@ WRONG_VALUES = [
     ("coded packet", lambda: simulate_removal(H, H, H, 10, blocks=1, coded=True)),
 ]
 WRONG_TYPES = [
+    ("taps", lambda: BlockTraining(10, taps=2.5)),
     ("snr", lambda: BlockTraining("10")),
     ("snr", lambda: removal_sinr(H, H, H, [10, 20])),
-    ("h_a must hold numbers", lambda: BLOCK.receive(["1", "0"], H)),
-    ("must be a Links", lambda: SUPERIMPOSED.bound((H, H, 0, 0))),
-    ("real", lambda: SUPERIMPOSED.receive(Links(H, H, 0.1j, 0))),
+    ("h_a must be numbers", lambda: BLOCK.receive(["1", "0"], H)),
+    ("must be a Channels", lambda: SUPERIMPOSED.bound((H, H, 0, 0))),
+    ("real", lambda: SUPERIMPOSED.receive(Channels(H, H, 0.1j, 0))),
     ("coded", lambda: simulate_removal(H, H, H, 10, coded="no")),
 ]
 

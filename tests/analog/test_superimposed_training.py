@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from gnuradio.wnc import analog, linear
 from gnuradio.wnc.analog import likelihood, superimposed_pilots
-from gnuradio.wnc.analog.links import checked_rows, from_rows
+from gnuradio.wnc.analog.channels import checked_rows, from_rows
 from scipy.linalg import circulant, convolution_matrix
 
 H_A, H_B = linear.rayleigh_channels((2, 4), seed=1) / 2
-LINKS = analog.Links(H_A, H_B, 0.12, 0.06)
+CHANNELS = analog.Channels(H_A, H_B, 0.12, 0.06)
 
 
-def papers_block(pilots, snr, links):
+def papers_block(pilots, snr, channels):
     """The mean (14) and covariance (10)."""
-    (h_a, h_b, v, w), noise, length = links, 10 ** (-snr / 10), pilots.shape[-1]
+    (h_a, h_b, v, w), noise, length = channels, 10 ** (-snr / 10), pilots.shape[-1]
     memory, gain = len(h_a) - 1, 0.5 / math.sqrt(2 + noise)
 
     def omega(f):
@@ -33,15 +33,15 @@ def papers_block(pilots, snr, links):
     return mean, noise * (gain**2 * down @ down.conj().T + np.eye(length))
 
 
-def repeated(links, trials):
-    return links._replace(h_a=np.tile(links.h_a, (trials, 1)))
+def repeated(channels, trials):
+    return channels._replace(h_a=np.tile(channels.h_a, (trials, 1)))
 
 
 def test_the_samples_have_the_papers_mean_and_covariance():
     training, trials = analog.SuperimposedTraining(0), 20_000
-    links = LINKS._replace(h_a=4 * H_A)
-    mean, covariance = papers_block(training.pilots, 0, links)
-    noise = (training.receive(repeated(links, trials)) - mean).T
+    channels = CHANNELS._replace(h_a=4 * H_A)
+    mean, covariance = papers_block(training.pilots, 0, channels)
+    noise = (training.receive(repeated(channels, trials)) - mean).T
     white = np.linalg.solve(np.linalg.cholesky(covariance), noise)
     # Each of these has a variance of 1 / trials.
     assert np.abs(white.mean(-1)).max() < 5 / math.sqrt(trials)
@@ -61,7 +61,7 @@ def differences(function, row, step=1e-6):
 
 @pytest.mark.parametrize(("length", "snr"), [(24, -10), (24, 30), (14, 10), (11, 10)])
 def test_the_bound_is_that_of_finite_differences(length, snr):
-    training, row = analog.SuperimposedTraining(snr, length=length), checked_rows(LINKS, 4)
+    training, row = analog.SuperimposedTraining(snr, length=length), checked_rows(CHANNELS, 4)
 
     def block(row):
         return papers_block(training.pilots, snr, from_rows(row))
@@ -73,14 +73,14 @@ def test_the_bound_is_that_of_finite_differences(length, snr):
     information = 2 * means.conj() @ precision @ means.T
     information += np.einsum("iab,jba->ij", covariances, covariances)
     expected = np.pad(np.linalg.inv(information.real).diagonal(), (known, 0))
-    bound = training.bound(LINKS)
+    bound = training.bound(CHANNELS)
     assert [bound.offset_b, bound.offset_relay] == pytest.approx(expected[:2], rel=1e-5, abs=0)
     assert [*bound.h_a, *bound.h_b] == pytest.approx(expected[2::2] + expected[3::2], rel=1e-5)
 
 
 def test_the_iterations_end_where_the_exact_likelihood_is_flat():
     training = analog.SuperimposedTraining(15)
-    received = training.receive(LINKS)
+    received = training.receive(CHANNELS)
 
     def cost(row):
         mean, covariance = papers_block(training.pilots, 15, from_rows(row))
@@ -106,34 +106,34 @@ def test_no_step_lowers_the_likelihood():
 )
 def test_without_noise_every_estimator_is_exact(length, taps, offset_b, iterations):
     training = analog.SuperimposedTraining(80, length=length, taps=taps)
-    links = analog.Links(H_A[:taps], H_B[:taps], offset_b, 0.03)
-    received = papers_block(training.pilots, 80, links)[0]
+    channels = analog.Channels(H_A[:taps], H_B[:taps], offset_b, 0.03)
+    received = papers_block(training.pilots, 80, channels)[0]
     found = training.estimate(
         received, max_offset=max(0.04, 1.1 * abs(offset_b)), iterations=iterations
     )
-    for ours, true in zip(found, links, strict=True):
+    for ours, true in zip(found, channels, strict=True):
         assert ours == pytest.approx(true, abs=1e-5)
 
 
 def test_the_iterative_estimator_reaches_the_bound_and_the_initial_one_does_not():
     training, trials = analog.SuperimposedTraining(35), 400
-    links = analog.Links(*linear.rayleigh_channels((2, trials, 4)) / 2, 0.12, 0.06)
-    received, bounds = training.receive(links), training.bound(links)
+    channels = analog.Channels(*linear.rayleigh_channels((2, trials, 4)) / 2, 0.12, 0.06)
+    received, bounds = training.receive(channels), training.bound(channels)
     initial, final = training.estimate(received, iterations=0), training.estimate(received)
     # A Gaussian's square over its mean has a variance of at most 2.
     tolerance = 4 * math.sqrt(2 / trials)
-    for first, last, true, bound in zip(initial, final, links, bounds, strict=True):
+    for first, last, true, bound in zip(initial, final, channels, bounds, strict=True):
         assert (np.abs(last - true) ** 2 / bound).mean() == pytest.approx(1, abs=tolerance)
         assert (np.abs(first - true) ** 2 / bound).mean() > 1 + tolerance
 
 
 def test_leading_axes_are_kept_and_trials_do_not_mix():
     training = analog.SuperimposedTraining(30)
-    links = analog.Links(H_A, H_B, np.array([[-0.4], [0.45]]), np.array([-0.3, 0, 0.3]))
-    received = training.receive(links)
+    channels = analog.Channels(H_A, H_B, np.array([[-0.4], [0.45]]), np.array([-0.3, 0, 0.3]))
+    received = training.receive(channels)
     found = training.estimate(received, max_offset=0.5)
-    assert found.h_b.shape == training.bound(links).h_b.shape == (2, 3, 4)
-    assert found.offset_b == pytest.approx(np.tile(links.offset_b, 3), abs=0.5 / 24)
+    assert found.h_b.shape == training.bound(channels).h_b.shape == (2, 3, 4)
+    assert found.offset_b == pytest.approx(np.tile(channels.offset_b, 3), abs=0.5 / 24)
     assert training.estimate(received[1, 2], max_offset=0.5).h_b == pytest.approx(found.h_b[1, 2])
 
 

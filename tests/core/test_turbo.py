@@ -138,10 +138,14 @@ def test_the_blocks_do_what_the_class_does(info_bits, rate):
         (lambda: wnc.TurboCode(40).encode(np.full(40, 2)), "bits must be from 0 to 1"),
         (lambda: wnc.TurboCode(40).encode(np.full(40, 0.5)), "whole numbers"),
         (lambda: wnc.TurboCode(40).decode(np.zeros(40)), "must have 132 entries"),
-        (lambda: wnc.TurboCode(40).decode(np.zeros(132, complex)), "real"),
         (lambda: wnc.turbo_decoder(40, iterations=0), "iterations"),
     ],
 )
 def test_bad_arguments_name_their_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_complex_llrs_are_refused():
+    with pytest.raises(TypeError, match="real"):
+        wnc.TurboCode(40).decode(np.zeros(132, complex))

@@ -279,7 +279,6 @@ def test_many_maps_are_thinned_out_and_too_many_are_refused(monkeypatch):
         (maps.design, [[1, 1j, 1]], "points 0 and 2"),
         (maps.design, [[0, 0]], "coincide"),
         (maps.design, [[1, math.nan]], "finite"),
-        (maps.design, [["one", "two"]], "complex numbers"),
         (maps.design, [psk(17)], "2 to 16 points"),
         (maps.design, [psk(16)], "912 singular fade states and the limit is 500"),
         (maps.cluster, [QPSK, 1, np.ones((2, 2))], "one gain for each antenna"),
@@ -294,5 +293,10 @@ def test_bad_input_is_refused_with_its_cause(function, arguments, cause):
 
 
 def test_an_antenna_axis_that_is_not_there_is_refused():
-    with pytest.raises(ValueError, match="no antenna axis 1"):
+    with pytest.raises(ValueError, match="no antenna_axis 1"):
         maps.select(maps.book("xor", 2), [1, 2], 1, antenna_axis=1)
+
+
+def test_an_alphabet_of_words_is_refused():
+    with pytest.raises(TypeError, match="alphabet must be numbers"):
+        maps.design(["one", "two"])

@@ -39,13 +39,13 @@ def test_table_2():
     two_symbols = {scheme: 2 * total(scheme, snrs) for scheme in ("df", "nc", "frnc")}
     assert two_symbols == {"df": 3, "nc": 4, "frnc": 6}
     choice = choose_rates("frnc", snrs)
-    assert (choice.bits.tolist(), choice.code_rate.tolist()) == ([2, 4], [0.5, 0.5])
+    assert (choice.bits.tolist(), choice.rate.tolist()) == ([2, 4], [0.5, 0.5])
 
 
 @pytest.mark.parametrize("rate", TANG_RATES)
 def test_a_rate_starts_at_its_threshold(rate):
     at, below = total("frnc", [[rate.snr] * 2, [rate.snr - 0.01] * 2]) / 2
-    assert below < at == rate.bits * rate.code_rate
+    assert below < at == rate.bits * rate.rate
 
 
 def test_the_nesting_loss_lowers_a_rate_and_no_loss_does_not():
@@ -81,12 +81,12 @@ def test_no_combination_of_rates_carries_more(scheme, table, flows, max_bits):
     options = [None, *(rate for rate in table if rate.bits <= max_bits)]
     bases = list(filter(ALLOWED[scheme.removesuffix("+sc")], product(options, repeat=flows)))
     needed = np.array([needs(rates) for rates in bases])[:, None]
-    sums = np.array([sum(rate.bits * rate.code_rate for rate in base if rate) for base in bases])
+    sums = np.array([sum(rate.bits * rate.rate for rate in base if rate) for base in bases])
     best = np.zeros(len(snrs))
     for secondary in options if scheme in ("sc", "nc+sc", "frnc+sc") else [None]:
         rest = 10 ** ((secondary.snr - snrs[:, :1]) / 10) if secondary else np.zeros((1, 1))
         works = (base_snrs(snrs, 1 - np.minimum(rest, 1)) >= needed).all(axis=-1) & (rest.T <= 1)
-        extra = secondary.bits * secondary.code_rate if secondary else 0
+        extra = secondary.bits * secondary.rate if secondary else 0
         best = np.maximum(best, (works * (sums[:, None] + extra)).max(axis=0))
     assert total(scheme, snrs, table=table, max_bits=max_bits) == pytest.approx(best)
 
@@ -94,16 +94,16 @@ def test_no_combination_of_rates_carries_more(scheme, table, flows, max_bits):
 @pytest.mark.parametrize("flows", [2, 5])
 @pytest.mark.parametrize("scheme", SCHEMES[1:])
 def test_every_chosen_rate_has_the_snr_it_needs(scheme, flows):
-    rates = {(rate.bits, rate.code_rate): rate for rate in TANG_RATES} | {(0, 0): None}
+    rates = {(rate.bits, rate.rate): rate for rate in TANG_RATES} | {(0, 0): None}
     all_snrs = random_snrs(60, flows)
     for snrs, *row in zip(all_snrs, *choose_rates(scheme, all_snrs), strict=True):
-        bits, code_rate, secondary_bits, secondary_code_rate, split, throughput = row
+        bits, code_rate, secondary_bits, secondary_rate, split, throughput = row
         base = [rates[pair] for pair in zip(bits, code_rate, strict=True)]
         assert (base_snrs(snrs, split) + ROUNDING >= needs(base)).all()
-        assert throughput == pytest.approx(bits * code_rate + secondary_bits * secondary_code_rate)
+        assert throughput == pytest.approx(bits * code_rate + secondary_bits * secondary_rate)
         strongest = snrs.argmax()
         assert not np.delete(secondary_bits, strongest).any()
-        if secondary := rates[secondary_bits[strongest], secondary_code_rate[strongest]]:
+        if secondary := rates[secondary_bits[strongest], secondary_rate[strongest]]:
             assert snrs[strongest] + 10 * np.log10(1 - split) + ROUNDING >= secondary.snr
         else:
             assert split == 1

@@ -38,7 +38,7 @@ def assert_mean(row, expected):
 
 
 def mean_table_rate(mean):
-    steps = np.diff([0, *(rate.bits * rate.code_rate for rate in TANG_RATES)])
+    steps = np.diff([0, *(rate.bits * rate.rate for rate in TANG_RATES)])
     return steps @ [np.exp(-(10 ** (rate.snr / 10)) / mean) for rate in TANG_RATES]
 
 

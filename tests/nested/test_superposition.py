@@ -32,8 +32,8 @@ class Flow:
 @pytest.mark.parametrize(("snrs", "max_bits"), [((12, 40), 8), ((20, 36), 6), ((9, 30), 4)])
 def test_coded_words_arrive_at_the_chosen_rates_and_split(snrs, max_bits):
     rng, choice = np.random.default_rng(1), choose_rates("frnc+sc", snrs, max_bits=max_bits)
-    weak, strong = (Flow(rng, choice.bits[n], choice.code_rate[n]) for n in range(2))
-    extra = Flow(rng, choice.secondary_bits[1], choice.secondary_code_rate[1])
+    weak, strong = (Flow(rng, choice.bits[n], choice.rate[n]) for n in range(2))
+    extra = Flow(rng, choice.secondary_bits[1], choice.secondary_rate[1])
     layers = Superposition(choice.bits, extra.bits, choice.split)
     sent = layers.map([weak.labels, strong.labels], extra.labels)
     h = np.exp(2j * np.pi * rng.random(SYMBOLS))

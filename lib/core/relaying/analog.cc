@@ -210,14 +210,9 @@ public:
         const Bytes own = encode(other(flow), header.round, side.sent->data());
         const Canceller canceller(d_waveform, flow, source_symbols(other(flow), own),
                                   from_relay.noise_by_carrier());
-        std::vector<Stream> word{ source_stream(flow, Part::basic, header.round,
-                                                format().mode.basic()) };
-        decode_streams(canceller, from_relay, word, Bytes(own.size()));
-        if (!word[0].passed)
-            return { Fate::lost_on_broadcast, {}, canceller.equalised() };
-        return { Fate::delivered,
-                 open_word(flow, Part::basic, keying(header.round), word[0].word).value_or(Bytes()),
-                 canceller.equalised() };
+        Delivery delivery = deliver_word(flow, header.round, canceller, from_relay);
+        delivery.constellation = canceller.equalised();
+        return delivery;
     }
 
 private:

@@ -50,6 +50,25 @@ Stream Codec::source_stream(Role role, Part part, uint16_t round, BitField field
             } };
 }
 
+Stream Codec::decode_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
+                          Reception& reception) const
+{
+    const Part part = only_part(flow);
+    std::vector<Stream> word{ source_stream(flow, part, round, d_format.field(part)) };
+    decode_streams(demapper, reception, word, Bytes(d_format.labels()));
+    return std::move(word[0]);
+}
+
+Delivery Codec::deliver_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
+                             Reception& from_relay) const
+{
+    const Stream word = decode_word(flow, round, demapper, from_relay);
+    if (!word.passed)
+        return { Fate::lost_on_broadcast, {} };
+    return { Fate::delivered,
+             open_word(flow, only_part(flow), keying(round), word.word).value_or(Bytes()) };
+}
+
 Codec* CodecCache::get(const Format& format)
 {
     if (!d_latest || d_latest->format() != format)

@@ -161,15 +161,7 @@ public:
             return { Fate::lost_on_broadcast, {} };
         const Bytes own = encode(other(flow), header.round, side.sent->data());
         const TerminalDemapper demapper(d_book->bits(), flow, own, groups(*maps), d_qpsk_demapper);
-        std::vector<Stream> word{ source_stream(flow, Part::basic, header.round,
-                                                format().mode.basic()) };
-        decode_streams(demapper, from_relay, word, Bytes(own.size()));
-        if (!word[0].passed)
-            return { Fate::lost_on_broadcast, {} };
-        return {
-            Fate::delivered,
-            open_word(flow, Part::basic, keying(header.round), word[0].word).value_or(Bytes())
-        };
+        return deliver_word(flow, header.round, demapper, from_relay);
     }
 
 private:

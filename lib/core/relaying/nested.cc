@@ -81,8 +81,8 @@ public:
         std::array<Bytes, 2> labels;
         for (const Role role : { Role::a, Role::b }) {
             const Part part = Format::part_of(role);
-            const Stream word =
-                decode(role, round, { d_alone[index(role)], 0, role, no_labels() }, collision);
+            const TurnOfFlow demapper(d_alone[index(role)], 0, role, no_labels());
+            const Stream word = decode_word(role, round, demapper, collision);
             if (!word.passed)
                 continue;
             result.passed |= streams::of_flow(role);
@@ -113,13 +113,8 @@ public:
             d_both.add(index(other(flow)), own.data(), others.data(), own.size());
         }
         const auto [nesting, place] = carrier(header.passed, flow);
-        const Stream word =
-            decode(flow, header.round, { *nesting, place, Role::a, std::move(others) }, from_relay);
-        if (!word.passed)
-            return { Fate::lost_on_broadcast, {} };
-        return { Fate::delivered,
-                 open_word(flow, Format::part_of(flow), keying(header.round), word.word)
-                     .value_or(Bytes()) };
+        const TurnOfFlow demapper(*nesting, place, Role::a, std::move(others));
+        return deliver_word(flow, header.round, demapper, from_relay);
     }
 
 private:
@@ -136,14 +131,6 @@ private:
         if (passed(mask, other(flow)))
             return { &d_both, index(flow) };
         return { &d_alone[index(flow)], 0 };
-    }
-
-    Stream decode(Role flow, uint16_t round, const TurnOfFlow& demapper, Reception& reception) const
-    {
-        const Part part = Format::part_of(flow);
-        std::vector<Stream> word{ source_stream(flow, part, round, format().field(part)) };
-        decode_streams(demapper, reception, word, no_labels());
-        return word[0];
     }
 
     Nesting d_both;

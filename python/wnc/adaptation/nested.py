@@ -8,10 +8,9 @@ from functools import cache
 from itertools import product
 
 from .._native import DATA_CARRIERS, Nesting
+from ..nested.arguments import LEVELS
 from .calibration import Calibration, Floats
 from .planner import Choice, Links, Outlook, Planner, floor_rate, rate_range
-
-LEVELS = (1, 2, 4, 6, 8)
 
 
 def planner_for(kind: str, scheme: str, symbols: int, calibration: Calibration) -> Planner:

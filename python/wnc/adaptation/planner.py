@@ -68,7 +68,9 @@ def safe_choice(kind: str, scheme: str, symbols: int) -> Choice:
     if kind not in KINDS:
         raise ValueError(f"adapt must be uncoded or coded, not {kind!r}")
     if scheme not in (*SCHEMES, "nested"):
-        raise ValueError(f"only {', '.join(SCHEMES)} and nested can adapt, not {scheme}")
+        raise ValueError(
+            f"only the schemes {', '.join(SCHEMES)} and nested can adapt, not {scheme}"
+        )
     if scheme == "nested":
         if kind != "coded" or symbols < 4:
             raise ValueError("the nested scheme adapts only with a code, and 4 symbols or more")

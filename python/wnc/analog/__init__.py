@@ -7,13 +7,13 @@ channel of gain 1, over the complex noise variance, which is the same at the rel
 """
 
 from .block_training import BlockTraining
-from .links import Links
+from .channels import Channels
 from .removal import RemovalErrors, predict_removal, removal_sinr, simulate_removal
 from .superimposed_training import SuperimposedTraining
 
 __all__ = [
     "BlockTraining",
-    "Links",
+    "Channels",
     "RemovalErrors",
     "SuperimposedTraining",
     "predict_removal",

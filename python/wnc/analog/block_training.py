@@ -9,8 +9,16 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..linear.arguments import MAX_SYMBOLS, Complexes, Floats, check_size, checked_count
-from .arguments import MAX_SAMPLE, broadcast, check_choice, checked_array, generator, noise_variance
+from ..arguments import Complexes, Floats, check_choice, checked_count
+from ..symbol_level import (
+    MAX_SAMPLE,
+    MAX_SYMBOLS,
+    check_size,
+    checked_array,
+    generator,
+    noise_variance,
+    together,
+)
 from .relay import AIR_STREAM, PILOT_STREAM, forward, relay_gain
 from .sequences import Design, training_pair
 
@@ -101,7 +109,7 @@ class BlockTraining:
         return self._variance * (self._gain**2 + 1)
 
     def _responses(self, h_a: ArrayLike, h_b: ArrayLike) -> tuple[Complexes, Complexes]:
-        a, b = broadcast(
+        a, b = together(
             h_a=checked_array("h_a", h_a, self._taps), h_b=checked_array("h_b", h_b, self._taps)
         )
         check_size(a.size // self._taps * self._carriers)

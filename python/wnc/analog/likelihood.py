@@ -3,8 +3,8 @@
 
 import numpy as np
 
-from ..linear.arguments import Complexes, Floats
-from .links import FIRST_TAP, OFFSET_B, OFFSET_RELAY, from_rows
+from ..arguments import Complexes, Floats
+from .channels import FIRST_TAP, OFFSET_B, OFFSET_RELAY, from_rows
 from .matrices import adjoint, apply, delayed, solve_ridged, turns
 from .superimposed_pilots import Setup
 

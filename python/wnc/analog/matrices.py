@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linear.arguments import Complexes, Floats, Indices
+from ..arguments import Complexes, Floats, Indices
 
 _RIDGE = 1e-12
 _FLOOR = 1e-100

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..linear.arguments import Complexes, Floats
+from ..arguments import Complexes, Floats
+from .channels import Channels, to_rows
 from .likelihood import Model
-from .links import Links, to_rows
 from .matrices import adjoint, apply, delayed, least_squares, solve_ridged, turns
 from .superimposed_pilots import Setup
 
@@ -85,8 +85,8 @@ class OffsetSearch:
         offset_b, offset_relay = offsets.T
 
         def without_b(h_a: Complexes) -> Model:
-            links = Links(h_a, np.zeros_like(h_a), offset_b, offset_relay)
-            return Model(self._setup, to_rows(links))
+            channels = Channels(h_a, np.zeros_like(h_a), offset_b, offset_relay)
+            return Model(self._setup, to_rows(channels))
 
         if self._setup.finds_offset_b:
             from_b = turns(offset_b, self._times) * (partner @ self._partner.T)
@@ -94,7 +94,7 @@ class OffsetSearch:
             h_a = least_squares(without_b(h_a).uplinks()[0] + direct, received - from_b)
         model = without_b(h_a)
         h_b = least_squares(model.uplinks()[1], received - model.mean)
-        return to_rows(Links(h_a, h_b, offset_b, offset_relay))
+        return to_rows(Channels(h_a, h_b, offset_b, offset_relay))
 
     def _both_columns(self, offsets: Floats) -> Complexes:
         partner = self._columns(self._partner, offsets[:, 0])

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..linear.arguments import Complexes
+from ..arguments import Complexes
 
 PILOT_STREAM, AIR_STREAM = range(2)
 

@@ -12,17 +12,17 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..linear.arguments import Bytes, Complexes, Floats, check_size, checked_count
-from ..linear.convolutional import MAX_INFO_BITS, ConvolutionalCode
-from .arguments import (
-    broadcast,
+from ..arguments import (
+    Bytes,
+    Complexes,
+    Floats,
     check_choice,
-    check_flag,
-    checked_array,
+    check_type,
+    checked_count,
     checked_number,
-    generator,
-    noise_variance,
 )
+from ..linear.convolutional import MAX_INFO_BITS, ConvolutionalCode
+from ..symbol_level import check_size, checked_array, generator, noise_variance, together
 from .relay import AIR_STREAM, forward, gaussian, relay_gain
 
 Waveform = Literal["ofdm", "single-carrier"]
@@ -93,7 +93,7 @@ def simulate_removal(
     *shape, carriers = path.h_a.shape
     symbols = path.checked_blocks(blocks) * carriers
     check_size(math.prod(shape) * symbols)
-    check_flag("coded", coded)
+    check_type("coded", coded, bool)
     rng = generator(seed, AIR_STREAM)
     if not coded:
         bits = rng.integers(2, size=(*shape, 2 * symbols), dtype=np.uint8)
@@ -121,7 +121,7 @@ class _Path:
         beta: float,
         waveform: Waveform,
     ) -> None:
-        self.h_a, self.h_b, self.h_down = broadcast(
+        self.h_a, self.h_b, self.h_down = together(
             h_a=checked_array("h_a", h_a),
             h_b=checked_array("h_b", h_b),
             h_down=checked_array("h_down", h_down),

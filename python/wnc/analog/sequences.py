@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..linear.arguments import Complexes
+from ..arguments import Complexes
 
 Design = Literal["zadoff-chu", "orthogonal-optimal", "hadamard", "random"]
 

@@ -3,21 +3,23 @@
 
 import numpy as np
 
-from ..linear.arguments import Complexes, Floats
-from .links import Links
+from ..arguments import Complexes, Floats
+from .channels import Channels
 from .relay import gaussian
 from .superimposed_pilots import Setup
 
 
-def exchange(setup: Setup, links: Links, rng: np.random.Generator) -> Complexes:
+def exchange(setup: Setup, channels: Channels, rng: np.random.Generator) -> Complexes:
     """The block that A keeps. Each receiver drops one channel memory of the prefix."""
     memory = setup.taps - 1
     pilot_a, pilot_b, pilot_relay = setup.pilots
-    heard = _hop(_prefixed(pilot_a, 2 * memory), links.h_a, -links.offset_relay)
-    heard += _hop(_prefixed(pilot_b, 2 * memory), links.h_b, links.offset_b - links.offset_relay)
+    heard = _hop(_prefixed(pilot_a, 2 * memory), channels.h_a, -channels.offset_relay)
+    heard += _hop(
+        _prefixed(pilot_b, 2 * memory), channels.h_b, channels.offset_b - channels.offset_relay
+    )
     heard += gaussian(rng, heard.shape, setup.variance)
     sent = setup.gain * heard[..., memory:] + _prefixed(pilot_relay, memory)
-    heard = _hop(sent, links.h_a, links.offset_relay)
+    heard = _hop(sent, channels.h_a, channels.offset_relay)
     heard += gaussian(rng, heard.shape, setup.variance)
     return heard[..., memory:]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..linear.arguments import Complexes
+from ..arguments import Complexes
 from .relay import relay_gain
 
 #: Of the relay's power. As in the paper, its gain is half of the most it could be.

@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..linear.arguments import Complexes, Floats, check_size, checked_count
-from .arguments import MAX_SAMPLE, checked_array, checked_number, generator, noise_variance
+from ..arguments import Complexes, Floats, checked_count, checked_number
+from ..symbol_level import MAX_SAMPLE, check_size, checked_array, generator, noise_variance
+from .channels import FIRST_TAP, MAX_OFFSET, OFFSET_B, Channels, checked_rows, from_rows
 from .likelihood import Model, refine
-from .links import FIRST_TAP, MAX_OFFSET, OFFSET_B, Links, checked_rows, from_rows
 from .offset_search import OffsetSearch
 from .relay import AIR_STREAM, PILOT_STREAM
 from .superimposed_air import exchange
@@ -50,13 +50,13 @@ class SuperimposedTraining:
         """As [A, B or relay, sample], without their prefixes."""
         return self._setup.pilots.copy()
 
-    def receive(self, links: Links, *, seed: int = 0) -> Complexes:
+    def receive(self, channels: Channels, *, seed: int = 0) -> Complexes:
         """A's block after its prefix, as [..., sample]."""
-        return exchange(self._setup, from_rows(self._rows(links)), generator(seed, AIR_STREAM))
+        return exchange(self._setup, from_rows(self._rows(channels)), generator(seed, AIR_STREAM))
 
     def estimate(
         self, received: ArrayLike, *, max_offset: float = 0.2, iterations: int = 10
-    ) -> Links:
+    ) -> Channels:
         """Searches offsets up to `max_offset` either way, then climbs the likelihood.
 
         With no `iterations`, this is the paper's initial estimate.
@@ -74,16 +74,16 @@ class SuperimposedTraining:
         rows[:, :FIRST_TAP] -= rows[:, :FIRST_TAP].round()
         return from_rows(rows.reshape(*blocks.shape[:-1], -1))
 
-    def bound(self, links: Links) -> Links:
+    def bound(self, channels: Channels) -> Channels:
         """Cramér-Rao: the least mean square error of each tap and offset, if unbiased."""
-        rows = self._rows(links)
+        rows = self._rows(channels)
         flat = rows.reshape(-1, rows.shape[-1])
         variances = [self._variances(part) for part in np.array_split(flat, self._parts(rows))]
         h_a, h_b, offset_b, offset_relay = from_rows(np.concatenate(variances).reshape(rows.shape))
-        return Links(h_a.real + h_a.imag, h_b.real + h_b.imag, offset_b, offset_relay)
+        return Channels(h_a.real + h_a.imag, h_b.real + h_b.imag, offset_b, offset_relay)
 
-    def _rows(self, links: Links) -> Floats:
-        rows = checked_rows(links, self._taps)
+    def _rows(self, channels: Channels) -> Floats:
+        rows = checked_rows(channels, self._taps)
         check_size(math.prod(rows.shape[:-1]) * self._length)
         return rows
 
@@ -112,4 +112,4 @@ class SuperimposedTraining:
             if np.linalg.cond(balanced).max() < _MAX_CONDITION:
                 variances = np.linalg.inv(balanced).diagonal(0, -2, -1) / scales**2
                 return np.pad(variances, [(0, 0), (first, 0)])
-        raise ValueError("these links have no finite bound, as when a channel is 0")
+        raise ValueError("these channels have no finite bound, as when a channel is 0")

@@ -14,7 +14,8 @@ namespace py = pybind11;
 
 /// Accepts any array that NumPy can convert, and copies it only if it must.
 template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                 py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 template <class T>
 std::vector<T> to_vector(const Array<T>& array)
@@ -39,11 +40,52 @@ inline std::vector<py::ssize_t> shape_of(const py::array& array)
     return { array.shape(), array.shape() + array.ndim() };
 }
 
-/// `values` broadcast to the shape of `like`.
-template <class T>
-Array<T> broadcast(const char* name, const py::object& values, const py::array& like)
+/// An integer argument. A plain one would truncate a NumPy float32.
+inline py::arg operator""_whole(const char* name, size_t /*length*/)
 {
-    Array<T> array(values);
+    return py::arg(name).noconvert();
+}
+
+/// An array of one of NumPy's `kinds`. Its own conversion would read text or None as a number.
+inline py::array numbers(const char* name, const py::object& values, const char* called = "numbers",
+                         const std::string& kinds = "biufc")
+{
+    auto given = py::array::ensure(values);
+    if (!given || kinds.find(given.dtype().kind()) == std::string::npos)
+        throw py::type_error(std::string(name) + " must be " + called);
+    return given;
+}
+
+inline Array<core::Complex> checked_gains(const char* name, const py::object& values)
+{
+    Array<core::Complex> gains(numbers(name, values));
+    const auto is_finite = [](core::Complex gain) { return std::isfinite(std::norm(gain)); };
+    core::require(std::all_of(gains.data(), gains.data() + gains.size(), is_finite), name,
+                  " must be finite");
+    return gains;
+}
+
+inline core::Samples checked_alphabet(const char* name, const py::object& values)
+{
+    const Array<core::Complex> points = checked_gains(name, values);
+    core::require(points.ndim() == 1, name, " must be a list of points, with one axis");
+    return to_vector(points);
+}
+
+inline uint64_t checked_seed(const py::object& seed)
+{
+    if (!py::isinstance(seed, py::module_::import("numbers").attr("Integral")))
+        throw py::type_error("seed must be a whole number");
+    const py::int_ number(seed);
+    core::require(number >= py::int_(0) && number <= py::int_(UINT64_MAX),
+                  "seed must be from 0 to 2^64 - 1, not ", std::string(py::str(seed)));
+    return number.cast<uint64_t>();
+}
+
+/// `array` broadcast to the shape of `like`.
+template <class T>
+Array<T> broadcast(const char* name, const Array<T>& array, const py::array& like)
+{
     if (shape_of(array) == shape_of(like))
         return array;
     try {
@@ -57,9 +99,7 @@ Array<T> broadcast(const char* name, const py::object& values, const py::array& 
 /// Whole numbers from 0 to `most`, which NumPy's own conversion would wrap or truncate to fit.
 inline Array<uint8_t> checked_bytes(const char* name, const py::object& values, int most)
 {
-    const auto given = py::array::ensure(values);
-    core::require(given && std::string("biuf").find(given.dtype().kind()) != std::string::npos,
-                  name, " must be whole numbers");
+    const py::array given = numbers(name, values, "whole numbers", "biuf");
     if (given.size() > 0) {
         core::in_range(name, given.attr("min")().cast<double>(), 0, most);
         core::in_range(name, given.attr("max")().cast<double>(), 0, most);
@@ -78,5 +118,6 @@ void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_nesting(py::module_& module);
 void bind_radio(py::module_& module);
+void bind_parsers(py::module_& module);
 
 } // namespace gr::wnc::bindings

@@ -16,8 +16,8 @@ auto bind_block(py::module_& module, const char* name, const char* doc)
                                                                                   doc);
     if constexpr (std::is_base_of_v<mode_block, Block>)
         binding.def(
-            "set_mode", [](Block& self, int nb, int ns) { self.set_mode(nb, ns); }, py::arg("nb"),
-            py::arg("ns"));
+            "set_mode", [](Block& self, int nb, int ns) { self.set_mode(nb, ns); }, "nb"_whole,
+            "ns"_whole);
     if constexpr (std::is_base_of_v<reporting_block, Block>)
         binding.def(
             "stats", [](const Block& self) { return self.stats(); },

@@ -10,20 +10,21 @@ namespace {
 using namespace core;
 using namespace py::literals;
 
-std::shared_ptr<MapBook> make_book(const Array<Complex>& alphabet_a,
-                                   const Array<Complex>& alphabet_b,
+std::shared_ptr<MapBook> make_book(const py::object& alphabet_a, const py::object& alphabet_b,
                                    const std::vector<Array<int>>& tables,
-                                   const std::vector<Array<Complex>>& broadcasts, int sub_bands,
+                                   const std::vector<py::object>& broadcasts, int sub_bands,
                                    const std::string& selection)
 {
     require(tables.size() == broadcasts.size(), "there are ", tables.size(), " maps, but ",
-            broadcasts.size(), " broadcast alphabets");
+            broadcasts.size(), " broadcasts");
     require(selection == "minimum-distance" || selection == "closest-neighbour",
             "selection must be minimum-distance or closest-neighbour, not '", selection, "'");
     std::vector<MapBook::Map> maps;
     for (size_t n = 0; n < tables.size(); ++n)
-        maps.push_back({ to_vector(tables[n]), to_vector(broadcasts[n]) });
-    return std::make_shared<MapBook>(to_vector(alphabet_a), to_vector(alphabet_b), maps, sub_bands,
+        maps.push_back(
+            { to_vector(tables[n]), checked_alphabet("each of broadcasts", broadcasts[n]) });
+    return std::make_shared<MapBook>(checked_alphabet("alphabet", alphabet_a),
+                                     checked_alphabet("alphabet_b", alphabet_b), maps, sub_bands,
                                      selection == "minimum-distance"
                                          ? MapBook::Selection::minimum_distance
                                          : MapBook::Selection::closest_neighbour);
@@ -48,6 +49,8 @@ void bind_maps(py::module_& module)
         .def(
             "choose",
             [](const MapBook& self, Complex h_a, Complex h_b) {
+                require(std::isfinite(std::norm(h_a) + std::norm(h_b)),
+                        "h_a and h_b must be finite");
                 const MapBook::Choice choice = self.choose(&h_a, &h_b, 1);
                 return std::pair(choice.map, choice.squared_distance);
             },

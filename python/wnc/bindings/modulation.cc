@@ -18,17 +18,16 @@ struct Seen {
     Bytes known_labels;
     uint8_t known_mask;
 
-    Seen(const Array<Complex>& symbols, const py::object& channel_a, const py::object& channel_b,
+    Seen(const py::object& symbols, const py::object& channel_a, const py::object& channel_b,
          const py::object& known, int mask)
-        : y(symbols),
-          h_a(broadcast<Complex>("h_a", channel_a, y)),
-          h_b(broadcast<Complex>("h_b", channel_b, y)),
+        : y(numbers("y", symbols)),
+          h_a(broadcast("h_a", checked_gains("h_a", channel_a), y)),
+          h_b(broadcast("h_b", checked_gains("h_b", channel_b), y)),
           known_mask(in_range("known_mask", mask, 0, 255))
     {
         require(mask == 0 || !known.is_none(), "known_mask needs known");
         if (mask != 0)
-            known_labels =
-                to_vector(broadcast<uint8_t>("known", checked_bytes("known", known, 255), y));
+            known_labels = to_vector(broadcast("known", checked_bytes("known", known, 255), y));
     }
 
     Observation observation(float noise) const
@@ -39,11 +38,22 @@ struct Seen {
     KnownBits known() const { return { known_labels.data(), known_mask }; }
 };
 
-Array<uint8_t> decide(const Demapper& demapper, const Array<Complex>& y, const py::object& h_a,
+Demapper make_demapper(const py::object& a, const py::object& b, const py::object& labels)
+{
+    const Samples points_a = checked_alphabet("a", a);
+    const Samples points_b = checked_alphabet("b", b);
+    const Array<uint8_t> table = checked_bytes("labels", labels, 255);
+    require(table.ndim() == 1 ||
+                (table.ndim() == 2 && static_cast<size_t>(table.shape(0)) == points_a.size()),
+            "labels must have a row for each of the ", points_a.size(), " points of a");
+    return { points_a, points_b, to_vector(table) };
+}
+
+Array<uint8_t> decide(const Demapper& demapper, const py::object& y, const py::object& h_a,
                       const py::object& h_b, const py::object& known, int known_mask)
 {
     const Seen seen(y, h_a, h_b, known, known_mask);
-    Array<uint8_t> labels(shape_of(y));
+    Array<uint8_t> labels(shape_of(seen.y));
     uint8_t* out = labels.mutable_data();
     {
         const py::gil_scoped_release unlocked;
@@ -52,12 +62,12 @@ Array<uint8_t> decide(const Demapper& demapper, const Array<Complex>& y, const p
     return labels;
 }
 
-Array<float> llrs(const Demapper& demapper, const Array<Complex>& y, float noise_variance,
+Array<float> llrs(const Demapper& demapper, const py::object& y, float noise_variance,
                   const py::object& h_a, const py::object& h_b, const std::string& method,
                   const py::object& known, int known_mask)
 {
     const Seen seen(y, h_a, h_b, known, known_mask);
-    auto shape = shape_of(y);
+    auto shape = shape_of(seen.y);
     shape.push_back(demapper.bits());
     Array<float> values(shape);
     float* out = values.mutable_data();
@@ -78,10 +88,10 @@ void bind_modulation(py::module_& module)
         [](int nb, int ns, const std::string& role, bool gray) {
             return to_array(source_alphabet(Mode(nb, ns, gray), parse_role(role)));
         },
-        "nb"_a, "ns"_a, "role"_a, py::kw_only(), "gray"_a = false,
+        "nb"_whole, "ns"_whole, "role"_a, py::kw_only(), "gray"_a = false,
         "The points of source 'A' or 'B', indexed by the label [basic bits, superposed bits].");
     module.def(
-        "qam_alphabet", [](int bits) { return to_array(qam_alphabet(bits)); }, "bits"_a,
+        "qam_alphabet", [](int bits) { return to_array(qam_alphabet(bits)); }, "bits"_whole,
         "The relay's rectangular Gray QAM, indexed by label.");
 
     py::class_<Demapper>(
@@ -89,27 +99,25 @@ void bind_modulation(py::module_& module)
         "Demaps y = h_a a + h_b b + noise to the label of the pair (a, b).\n\n"
         "Channels broadcast against y. The bits of `known` that `known_mask` selects are taken as "
         "decoded already.")
-        .def(py::init(
-                 [](const Array<Complex>& a, const Array<Complex>& b, const py::object& labels) {
-                     return Demapper(to_vector(a), to_vector(b),
-                                     to_vector(checked_bytes("labels", labels, 255)));
-                 }),
-             "a"_a, "b"_a, "labels"_a,
+        .def(py::init(&make_demapper), "a"_a, "b"_a, "labels"_a,
              "Two alphabets, and the label labels[i][j] of each pair (a[i], b[j]).")
         .def_static(
             "butterfly", [](int nb, int ns, bool gray) { return Demapper(Mode(nb, ns, gray)); },
-            "nb"_a, "ns"_a, py::kw_only(), "gray"_a = false,
+            "nb"_whole, "ns"_whole, py::kw_only(), "gray"_a = false,
             "The relay's demapper, with labels [A's superposed bits, B's, XOR of the basic bits].")
         .def_static(
-            "single", [](const Array<Complex>& alphabet) { return Demapper(to_vector(alphabet)); },
+            "single",
+            [](const py::object& alphabet) {
+                return Demapper(checked_alphabet("alphabet", alphabet));
+            },
             "alphabet"_a,
             "One transmitter, heard through h_a, whose labels are the indices of its points.")
         .def_property_readonly("bits", &Demapper::bits, "Bits per label.")
         .def("decide", &decide, "y"_a, "h_a"_a = 1, "h_b"_a = 1, py::kw_only(),
-             "known"_a = py::none(), "known_mask"_a = 0,
+             "known"_a = py::none(), "known_mask"_whole = 0,
              "The label of the nearest pair, for each symbol.")
         .def("llrs", &llrs, "y"_a, "noise_variance"_a, "h_a"_a = 1, "h_b"_a = 1, py::kw_only(),
-             "method"_a = "exact", "known"_a = py::none(), "known_mask"_a = 0,
+             "method"_a = "exact", "known"_a = py::none(), "known_mask"_whole = 0,
              "LLRs along a new last axis, top bit first, positive for 1. `method` is 'exact' or "
              "'max-log'.");
 }

@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_blocks(module);
     bindings::bind_nesting(module);
     bindings::bind_radio(module);
+    bindings::bind_parsers(module);
     module.def("simd_target", &core::simd_target, "The instruction set in use, such as 'AVX2'.");
     module.def("simd_targets", &core::simd_targets);
     module.def("set_simd_target", &core::set_simd_target, pybind11::arg("name"));

@@ -40,9 +40,7 @@ Array<Output> decode(const TurboCode& code, const py::object& values, int iterat
                      bool early_stop)
 {
     const TurboOptions options = TurboOptions{ iterations, early_stop }.checked();
-    const auto given = py::array::ensure(values);
-    require(given && given.dtype().kind() != 'c', "llrs must be real numbers");
-    const Array<float> llrs(given);
+    const Array<float> llrs(numbers("llrs", values, "real numbers", "biuf"));
     Array<Output> decoded(recoded_shape("llrs", llrs, code.coded_bits(), code.info_bits()));
     Output* out = decoded.mutable_data();
     {
@@ -65,15 +63,15 @@ void bind_turbo(py::module_& module)
         "With a rate from 0.1 to 0.95 it is punctured or repeated, and interleaved over the word. "
         "Without, it is the mother code of 3GPP TS 36.212 in the standard's order. "
         "Words lie along the last axis of an array.")
-        .def(py::init(&TurboCode::at_rate), "info_bits"_a, "rate"_a = py::none())
+        .def(py::init(&TurboCode::at_rate), "info_bits"_whole, "rate"_a = py::none())
         .def_property_readonly("info_bits", &TurboCode::info_bits)
         .def_property_readonly("coded_bits", &TurboCode::coded_bits)
         .def("encode", &encode, "bits"_a, "Zeros and ones to their codewords.")
-        .def("decode", &decode<uint8_t>, "llrs"_a, py::kw_only(), "iterations"_a = usual.iterations,
-             "early_stop"_a = usual.early_stop,
+        .def("decode", &decode<uint8_t>, "llrs"_a, py::kw_only(),
+             "iterations"_whole = usual.iterations, "early_stop"_a = usual.early_stop,
              "LLRs, positive for 1 and at any scale, to zeros and ones.")
         .def("decode_soft", &decode<float>, "llrs"_a, py::kw_only(),
-             "iterations"_a = usual.iterations, "early_stop"_a = usual.early_stop,
+             "iterations"_whole = usual.iterations, "early_stop"_a = usual.early_stop,
              "LLRs to the max-log LLRs of the information bits, at the same scale.");
 }
 

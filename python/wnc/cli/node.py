@@ -111,12 +111,12 @@ def _with_files(testbed: Testbed, files: dict[str, Path | None]) -> Testbed:
 
 
 def _conclude(role: str, program: NodeProgram, testbed: Testbed, as_json: bool) -> None:
-    final = program.station.final
+    final = program.station._final
     flow = next((flow for flow in FLOWS if testbed.receiver(flow) == role), None)
     if as_json:
         print_json(final)
-    if program.station.failure():
-        raise RuntimeError(program.station.failure())
+    if program.station._failure():
+        raise RuntimeError(program.station._failure())
     if flow and isinstance(testbed.data.recv(flow), Path):
         if not final["file"]:
             raise RuntimeError(f"no file arrived for {testbed.data.recv(flow)}")

@@ -11,8 +11,8 @@ import click
 from click.core import ParameterSource
 
 from ..experiments.scenario import Report, Scenario
+from ..nodes.books import KINDS as MAP_KINDS
 from ..nodes.paths import ComplexArray
-from ..nodes.two_way import KINDS as MAP_KINDS
 from ..testbed.recording import check_directory
 from ..testbed.status import snr_text
 from .files import Transfers, file_options, report_gaps

@@ -8,7 +8,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..nodes.air import butterfly_air, two_way_air
+from ..nodes.air import Air, butterfly_air, two_way_air
 from ..nodes.butterfly import destination, relay, source_pair
 from ..nodes.controller import mode_controller
 from ..nodes.messages import MessageSink, Snapshots
@@ -48,7 +48,7 @@ class Network(gr.top_block):
         self.pair = source_pair(**options)
         self.sources = {"a": self.pair.a, "b": self.pair.b}
         self.destinations = {role: destination(role) for role in ROLES}
-        self.air = butterfly_air(**air)
+        self.air: Air = butterfly_air(**air)
         for port, role in enumerate(ROLES):
             self.connect((self.pair, port), (self.air, port))
             self.connect((self.air, 1 + port), self.destinations[role])

@@ -15,13 +15,13 @@ from ..adaptation.margin import INITIAL_DB
 from ..adaptation.nested import planner_for
 from ..adaptation.planner import Links
 from ..nodes.paths import ComplexArray, derive_seed
+from ..testbed.settings import OTHER
 from .channels import Channels
 from .scenario import Report, Scenario
 
 Labels = NDArray[np.uint8]
 
 _BATCH_SYMBOLS = 50_000
-_OTHER = {"a": "b", "b": "a"}
 
 
 def simulate(scenario: Scenario, progress: Callable[[int], None] = lambda _: None) -> Report:
@@ -91,10 +91,10 @@ class _Simulation:
     def play(self, first: int, rounds: int) -> None:
         frames = {
             role: self._data.integers(0, 256, (rounds, self._format.frame_bytes(role)), np.uint8)
-            for role in _OTHER
+            for role in OTHER
         }
         labels, sent = {}, {}
-        for role in _OTHER:
+        for role in OTHER:
             labels[role], sent[role] = self._codec.encode(role, first, frames[role])
         h = {
             name: np.tile(rows, self._format.symbols)
@@ -107,7 +107,7 @@ class _Simulation:
         if self._errors:
             self._errors.at_relay(collision, h_a, h_b, labels)
 
-        for role, other in _OTHER.items():
+        for role, other in OTHER.items():
             h_bc = h[f"relay_{role}"]
             broadcast = self._noise.add(h_bc * relayed, 1)
             if self._errors:
@@ -129,7 +129,7 @@ class _Simulation:
         sent: Mapping[str, ComplexArray],
         labels: Mapping[str, Labels],
     ) -> _native.Slot:
-        other = _OTHER[role]
+        other = OTHER[role]
         h_side, h_direct = h[f"{other}_side"], h.get(f"{role}_direct")
         direct = 0 if h_direct is None else h_direct * sent[role]
         side = self._noise.add(h_side * sent[other] + direct, 1)
@@ -161,7 +161,7 @@ class _SymbolErrors:
         self._qam = _native.Demapper.single(_native.qam_alphabet(nb + 2 * ns))
         self._single = {
             role: _native.Demapper.single(_native.source_alphabet(nb, ns, role, gray=scenario.gray))
-            for role in _OTHER
+            for role in OTHER
         }
 
     def at_relay(

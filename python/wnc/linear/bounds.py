@@ -3,11 +3,13 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arguments import Complexes, Floats, checked_pair, noise_variances
+from ..arguments import Complexes, Floats, broadcast, typed
+from ..symbol_level import checked_pair, noise_variances
 from .maps import PAIR_BITS, LinearMap, checked_maps
 
 # Each sender's point in each of the 16 pairs, times the square root of 2.
@@ -18,12 +20,18 @@ _STEP, _REACH = 0.25, 6.0
 _ANGLES = (np.arange(96) + 0.5) * (np.pi / 2 / 96)
 
 
+@typed
 def symbol_error_bound(
     linear_map: LinearMap, h_a: ArrayLike, h_b: ArrayLike, snr: ArrayLike
 ) -> Floats:
     """The union bound on the chance that the nearest point has a wrong label, at most 1."""
-    bounds = symbol_error_bounds([linear_map], *checked_pair(h_a, h_b), noise_variances(snr))
-    return bounds[..., 0]
+    return symbol_error_bounds([linear_map], *_conditions(h_a, h_b, snr))[..., 0]
+
+
+def _conditions(h_a: ArrayLike, h_b: ArrayLike, snr: ArrayLike) -> list[NDArray[Any]]:
+    """Both gains and the noise variance, in one shape."""
+    a, b = checked_pair(h_a, h_b)
+    return broadcast(h_a=a, h_b=b, snr=noise_variances(snr))
 
 
 def symbol_error_bounds(
@@ -56,6 +64,7 @@ def _spectrum(linear_map: LinearMap) -> dict[tuple[complex, complex], float]:
     return spectrum
 
 
+@typed
 def bit_error_bound(
     linear_map: LinearMap, h_a: ArrayLike, h_b: ArrayLike, snr: ArrayLike
 ) -> Floats:
@@ -64,8 +73,7 @@ def bit_error_bound(
     Each of a label's bits has its own decoder, of exact LLRs. This is the mean of the two. It takes
     the coded bits in which two paths differ as independent.
     """
-    checked_maps([linear_map])
-    a, b, variances = np.broadcast_arrays(*checked_pair(h_a, h_b), noise_variances(snr))
+    a, b, variances = _conditions(h_a, h_b, snr)
     labels = linear_map.labels.ravel()
     bounds = np.empty(a.shape)
     for at in np.ndindex(a.shape):

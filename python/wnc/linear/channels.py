@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arguments import MAX_SEED, MAX_SYMBOLS, Complexes, checked_count
+from ..arguments import MAX_SEED, Complexes, checked_count
+from ..symbol_level import MAX_SYMBOLS
 
 
 def rayleigh_channels(shape: Sequence[int], *, taps: int | None = None, seed: int = 0) -> Complexes:
@@ -17,7 +18,7 @@ def rayleigh_channels(shape: Sequence[int], *, taps: int | None = None, seed: in
     """
     if not isinstance(shape, Sequence) or not shape:
         raise ValueError(f"shape must be a tuple of sizes, not {shape!r}")
-    *draws, carriers = (checked_count("a size", size, 1, MAX_SYMBOLS) for size in shape)
+    *draws, carriers = (checked_count("each size in shape", size, 1, MAX_SYMBOLS) for size in shape)
     checked_count("the number of gains", math.prod(draws) * carriers, 1, MAX_SYMBOLS)
     paths = carriers if taps is None else checked_count("taps", taps, 1, carriers)
     rng = np.random.default_rng(checked_count("seed", seed, 0, MAX_SEED))

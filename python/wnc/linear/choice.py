@@ -7,7 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import Complexes, Indices, checked_count, checked_pair, noise_variance
+from ..arguments import Complexes, Indices, check_choice, checked_count
+from ..symbol_level import checked_pair, noise_variance
 from .bounds import symbol_error_bounds
 from .maps import MAPS, LinearMap, checked_maps
 
@@ -32,8 +33,7 @@ def choose_maps(
     has the least sum of symbol error bounds. In a majority vote, each carrier votes for its own
     best map. A tie goes to the earlier map.
     """
-    if rule not in get_args(Rule):
-        raise ValueError(f"rule must be {' or '.join(get_args(Rule))}, not {rule!r}")
+    check_choice("rule", rule, get_args(Rule))
     a, b = sub_bands(h_a, h_b, band)
     variance = noise_variance(snr)
     if len(checked_maps(maps)) == 1:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Demapper, Noise
-from .arguments import MAX_SEED, Bytes, Complexes, Indices, checked_count, noise_variance
+from ..arguments import MAX_SEED, Bytes, Complexes, Indices, checked_count
+from ..symbol_level import noise_variance
 from .maps import QPSK, LinearMap, checked_maps
 
 _Samples = NDArray[np.complex64]

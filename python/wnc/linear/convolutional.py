@@ -5,7 +5,7 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import ArrayLike
 
-from .arguments import Bytes, checked_count
+from ..arguments import Bytes, check_last_axis, checked_count, numbers
 
 MAX_INFO_BITS = 100_000
 
@@ -35,8 +35,8 @@ class ConvolutionalCode:
         return 2 * self._steps
 
     def encode(self, bits: ArrayLike) -> Bytes:
-        words = np.asarray(bits)
-        _check_length("bits", words.shape, self.info_bits)
+        words = numbers("bits", bits, real=True)
+        check_last_axis("bits", words, self.info_bits)
         if not ((words == 0) | (words == 1)).all():
             raise ValueError("bits must be 0 or 1")
         coded = np.zeros((*words.shape[:-1], self._steps, 2), np.uint8)
@@ -51,9 +51,10 @@ class ConvolutionalCode:
         # Here, so that only users of this code load gr-trellis.
         from gnuradio import trellis
 
-        values = np.asarray(llrs, np.float32)
-        _check_length("llrs", values.shape, self.coded_bits)
-        words = np.nan_to_num(values.clip(-_CERTAIN, _CERTAIN)).reshape(-1, self._steps, 2)
+        values = numbers("llrs", llrs, real=True)
+        check_last_axis("llrs", values, self.coded_bits)
+        clipped = values.astype(float, copy=False).clip(-_CERTAIN, _CERTAIN).astype(np.float32)
+        words = np.nan_to_num(clipped).reshape(-1, self._steps, 2)
         decoded = np.empty((len(words), self._steps), np.uint8)
         machine = trellis.fsm(1, 2, list(_GENERATORS))
         count = _STEPS_PER_RUN // self._steps
@@ -67,8 +68,3 @@ class ConvolutionalCode:
             run = np.frombuffer(bytes(sink.data()), np.uint8)
             decoded[first : first + count] = run.reshape(len(costs) // self._steps, self._steps)
         return decoded[:, : self.info_bits].reshape(*values.shape[:-1], self.info_bits)
-
-
-def _check_length(name: str, shape: tuple[int, ...], length: int) -> None:
-    if shape[-1:] != (length,):
-        raise ValueError(f"{name} must have {length} along the last axis, not the shape {shape}")

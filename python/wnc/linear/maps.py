@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import Demapper, qam_alphabet
-from .arguments import Bytes
+from ..arguments import Bytes, check_type, numbers, typed
 
 #: The top bit of a label is the sign of the real part.
 QPSK = qam_alphabet(2)
@@ -18,8 +18,9 @@ PAIR_BITS = (np.arange(16)[:, None] >> np.arange(3, -1, -1)) & 1
 class LinearMap:
     """A 4 by 2 binary matrix M. The relay's label is [a1 a2 b1 b2] M, modulo 2."""
 
+    @typed
     def __init__(self, matrix: ArrayLike, name: str = "") -> None:
-        entries = np.asarray(matrix)
+        entries = numbers("matrix", matrix, real=True)
         if entries.shape != (4, 2) or not np.isin(entries, (0, 1)).all():
             raise ValueError(f"a map is a 4 by 2 matrix of 0 and 1, not {entries.tolist()}")
         self.matrix: Bytes = entries.astype(np.uint8)
@@ -44,6 +45,8 @@ class LinearMap:
 
 def joint_rank(*maps: LinearMap) -> int:
     """Of the matrices side by side, modulo 2. At 4, their labels give both senders' bits."""
+    for each in maps:
+        check_type("each of the maps", each, LinearMap)
     outcomes = set(zip(*(each.labels.flat for each in maps), strict=True))
     return max(len(outcomes).bit_length() - 1, 0)
 

@@ -7,17 +7,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import (
-    MAX_SYMBOLS,
-    Bytes,
-    Complexes,
-    Floats,
-    Indices,
-    check_size,
-    checked_count,
-    checked_gains,
-    noise_variance,
-)
+from ..arguments import Bytes, Complexes, Floats, Indices, checked_complexes, checked_count
+from ..symbol_level import MAX_GAIN, MAX_SYMBOLS, check_size, noise_variance
 from .bounds import symbol_error_bounds
 from .choice import first_least
 from .collisions import Collisions
@@ -102,7 +93,7 @@ class Network:
         return np.asarray(wrong.any((-3, -1)).mean(-1))
 
     def _checked(self, channels: ArrayLike) -> Complexes:
-        gains = checked_gains("channels", channels)
+        gains = checked_complexes("channels", channels, MAX_GAIN)
         if gains.shape[-4:] != self.shape:
             raise ValueError(f"the channels' shape must end in {self.shape}, not be {gains.shape}")
         return gains

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import TurboCode
-from .arguments import MAX_SYMBOLS, Bytes, Complexes, Floats, Indices, check_size, checked_count
+from ..arguments import Bytes, Complexes, Floats, Indices, checked_count, typed
+from ..symbol_level import MAX_SYMBOLS, check_size
 from .choice import Rule, choose_maps, sub_bands
 from .collisions import Collisions
 from .convolutional import ConvolutionalCode
@@ -28,6 +29,7 @@ class RelayErrors(NamedTuple):
     word: Floats
 
 
+@typed
 def simulate_relay(
     h_a: ArrayLike,
     h_b: ArrayLike,
@@ -45,8 +47,6 @@ def simulate_relay(
     Uncoded, a word is one symbol on each of the sub-band's carriers. With a code, every sub-band
     has its own encoder, so the default `band` gives a single one.
     """
-    if not isinstance(code, ConvolutionalCode | TurboCode | None):
-        raise ValueError(f"code must be a ConvolutionalCode, a TurboCode or None, not {code!r}")
     gains_a, gains_b = sub_bands(h_a, h_b, band)
     *shape, width = gains_a.shape
     words = checked_count("words", words, 1, MAX_SYMBOLS)

@@ -4,8 +4,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Complexes = NDArray[np.complex128]
-Floats = NDArray[np.float64]
+from ..arguments import Complexes, checked_complexes
+
 Integers = NDArray[np.int64]
 
 #: The work of a design grows with the eighth power of the alphabet's size.
@@ -24,7 +24,7 @@ def gray_alphabet(bits: int) -> Complexes:
 
 def unit_alphabet(points: ArrayLike) -> Complexes:
     """A checked copy, scaled to unit mean energy."""
-    alphabet = finite_complexes(points, "the alphabet")
+    alphabet = checked_complexes("the alphabet", points)
     if alphabet.ndim != 1 or not 2 <= len(alphabet) <= MAX_POINTS:
         raise ValueError(
             f"an alphabet is a list of 2 to {MAX_POINTS} points; this has shape {alphabet.shape}"
@@ -39,13 +39,3 @@ def unit_alphabet(points: ArrayLike) -> Complexes:
             f"must be at least {MIN_SPACING:g} apart"
         )
     return alphabet
-
-
-def finite_complexes(values: ArrayLike, name: str) -> Complexes:
-    try:
-        array = np.asarray(values, dtype=np.complex128)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of complex numbers: {error}") from error
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite")
-    return array

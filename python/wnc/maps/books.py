@@ -12,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arguments import check_choice, typed
 from .alphabets import Integers, gray_alphabet
-from .designs import Design, assemble, check_kind, of_kind
+from .designs import KINDS, Design, assemble, of_kind
 from .search import plain_map, search_maps
 
 BITS = (1, 2, 4)
@@ -25,6 +26,7 @@ VERSION = 1
 _DIGITS = string.digits + string.ascii_lowercase
 
 
+@typed
 @cache
 def book(kind: str, bits: int) -> Design:
     """The design for Gray-labelled BPSK, QPSK or 16QAM, with XOR as map 0.
@@ -32,7 +34,7 @@ def book(kind: str, bits: int) -> Design:
     `kind` is "xor" for that alone, "regular" for the maps with no more labels than the alphabet,
     or "irregular" for all. Each of those books begins with the one before.
     """
-    check_kind(kind)
+    check_choice("kind", kind, KINDS)
     if bits not in BITS:
         raise ValueError(f"the books are for 1, 2 or 4 bits a symbol, not {bits!r}")
     alphabet = gray_alphabet(int(bits))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .alphabets import Complexes, Integers, unit_alphabet
+from ..arguments import Complexes, check_choice
+from .alphabets import Integers, unit_alphabet
 from .exclusive import check_map
 from .packing import label_counts, pack
 from .search import MAX_MAPS, cardinalities, plain_map, search_maps
@@ -26,7 +27,7 @@ class Design(NamedTuple):
 
 def design(alphabet: ArrayLike, kind: str = "irregular") -> Design:
     """Searches for the maps that an alphabet of one's own needs. `kind` is as for `book`."""
-    check_kind(kind)
+    check_choice("kind", kind, KINDS)
     points = unit_alphabet(alphabet)
     maps = plain_map(len(points))[None] if kind == "xor" else search_maps(points)
     return assemble(points, of_kind(maps, kind))
@@ -37,6 +38,8 @@ def assemble(alphabet: ArrayLike, maps: Iterable[ArrayLike]) -> Design:
 
     That is the terminals' alphabet if the map has no more labels than it, and else `pack`'s.
     """
+    if isinstance(maps, str) or not np.iterable(maps):
+        raise TypeError(f"maps must be a list of tables, not {maps!r}")
     points = unit_alphabet(alphabet)
     tables: list[Integers] = []
     broadcasts = []
@@ -59,11 +62,6 @@ def assemble(alphabet: ArrayLike, maps: Iterable[ArrayLike]) -> Design:
     for array in (points, stacked, *broadcasts):
         array.setflags(write=False)
     return Design(points, stacked, broadcasts)
-
-
-def check_kind(kind: str) -> None:
-    if kind not in KINDS:
-        raise ValueError(f"there are no maps of kind {kind!r}; choose of {', '.join(KINDS)}")
 
 
 def of_kind(maps: Integers, kind: str) -> Integers:

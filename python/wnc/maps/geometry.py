@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .alphabets import Complexes, Floats, Integers, finite_complexes, unit_alphabet
+from ..arguments import Complexes, Floats, broadcast, checked_complexes
+from .alphabets import Integers, unit_alphabet
 
 #: Values nearer than this are one value, so that no choice depends on a machine's rounding.
 TOLERANCE = 1e-9
@@ -82,18 +83,15 @@ def channel_rows(
     h_a: ArrayLike, h_b: ArrayLike, antenna_axis: int | None
 ) -> tuple[Complexes, Complexes, tuple[int, ...]]:
     """Both gains as [channels, antennas], and the shape in which the channels came."""
-    a, b = finite_complexes(h_a, "h_a"), finite_complexes(h_b, "h_b")
-    try:
-        gains = np.array(np.broadcast_arrays(a, b))
-    except ValueError as error:
-        raise ValueError(f"h_a has shape {a.shape} and h_b {b.shape}, which differ") from error
+    a, b = checked_complexes("h_a", h_a), checked_complexes("h_b", h_b)
+    gains = np.array(broadcast(h_a=a, h_b=b))
     dimensions = gains.ndim - 1
     if antenna_axis is None:
         gains = gains[..., None]
     elif -dimensions <= antenna_axis < dimensions:
         gains = np.moveaxis(gains, antenna_axis % dimensions + 1, -1)
     else:
-        raise ValueError(f"gains of shape {gains.shape[1:]} have no antenna axis {antenna_axis}")
+        raise ValueError(f"gains of shape {gains.shape[1:]} have no antenna_axis {antenna_axis}")
     if not gains.shape[-1]:
         raise ValueError("the relay needs at least one antenna")
     rows = gains.reshape(2, -1, gains.shape[-1])

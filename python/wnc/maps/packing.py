@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .alphabets import Complexes
+from ..arguments import Complexes
 from .exclusive import check_map
 
 # Equal spheres that each touch two others lie on the hexagonal lattice, m + n exp(jπ/3). Whole

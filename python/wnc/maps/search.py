@@ -3,7 +3,8 @@
 
 import numpy as np
 
-from .alphabets import Complexes, Integers
+from ..arguments import Complexes
+from .alphabets import Integers
 from .clustering import cluster
 from .geometry import TOLERANCE, geometry_of, singular_states
 

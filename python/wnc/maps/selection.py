@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .alphabets import Floats, Integers
+from ..arguments import Floats, check_choice, typed
+from .alphabets import Integers
 from .designs import Design
 from .geometry import TOLERANCE, channel_rows, geometry_of, ranks, to_unit_peak
 from .search import cardinalities
@@ -17,6 +18,7 @@ RULES = ("minimum-distance", "closest-neighbour")
 _CELLS = 2**18
 
 
+@typed
 def squared_distances(
     design: Design, h_a: ArrayLike, h_b: ArrayLike, *, antenna_axis: int | None = None
 ) -> Floats:
@@ -34,6 +36,7 @@ def squared_distances(
     return distances.reshape(*shape, len(splits))
 
 
+@typed
 def select(
     design: Design,
     h_a: ArrayLike,
@@ -47,8 +50,7 @@ def select(
     "minimum-distance" is Algorithm 2. "closest-neighbour" goes on to the second distance, the third
     and so on. Of maps that tie, the one with the fewest labels wins, and then the first.
     """
-    if rule not in RULES:
-        raise ValueError(f"there is no selection rule {rule!r}; choose of {', '.join(RULES)}")
+    check_choice("rule", rule, RULES)
     a, b, shape = channel_rows(h_a, h_b, antenna_axis)
     geometry = geometry_of(design.alphabet)
     preferred = np.argsort(cardinalities(design.maps), kind="stable")

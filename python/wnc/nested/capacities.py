@@ -6,7 +6,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import Floats, checked_real, checked_reals, checked_snrs, split_scheme
+from ..arguments import Floats, checked_number, checked_reals
+from .arguments import checked_snrs, split_scheme
 
 _MAX_RATE_RANGE = (0.01, 64)
 # Capacities this close differ only by rounding.
@@ -55,7 +56,7 @@ def _limit(max_rate: float | None) -> float:
     """The power ratio past which a layer gains nothing."""
     if max_rate is None:
         return math.inf
-    return math.pow(2, checked_real("max_rate", max_rate, *_MAX_RATE_RANGE)) - 1
+    return math.pow(2, checked_number("max_rate", max_rate, *_MAX_RATE_RANGE)) - 1
 
 
 def _sum_rate(base: str, weak: Floats, strong: Floats, rest: Floats, limit: float) -> Floats:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import MAX_FLOWS, Floats, Indices, checked_snrs, split_scheme
+from ..arguments import Floats, Indices
+from .arguments import MAX_FLOWS, checked_snrs, split_scheme
 from .table import TANG_RATES, Ladder, Rate
 
 # Sums of rates this close differ only by rounding.
@@ -18,9 +19,9 @@ class Choice(NamedTuple):
     """All but `split` are [..., flow], and zero where a layer has nothing for a flow."""
 
     bits: Indices
-    code_rate: Floats
+    rate: Floats
     secondary_bits: Indices
-    secondary_code_rate: Floats
+    secondary_rate: Floats
     #: The base layer's share of the power.
     split: Floats
     #: Information bits per symbol of the whole broadcast, in both layers.

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import Nesting
-from .arguments import Complexes, checked_complexes, checked_level, checked_real, fitted
+from ..arguments import Complexes, checked_complexes, checked_number, checked_reals
+from .arguments import checked_level, fitted
 
 # The core's range.
 _NOISE_RANGE = (1e-15, 1e15)
@@ -23,12 +24,14 @@ class Superposition:
     def __init__(self, bits: Sequence[int], secondary_bits: int, split: float) -> None:
         self._base = Nesting(bits)
         self._secondary = Nesting([checked_level("secondary_bits", secondary_bits)])
-        share = checked_real("split", split, 0, 1)
+        self._secondary_top = 2**secondary_bits - 1
+        share = checked_number("split", split, 0, 1)
         self._base_gain, self._secondary_gain = math.sqrt(share), math.sqrt(1 - share)
 
     def map(self, labels: Sequence[ArrayLike], secondary: ArrayLike) -> NDArray[np.complex64]:
         """The symbols for one array of labels from each flow, and the secondary layer's."""
         base = self._base.map(labels)
+        checked_reals("secondary", secondary, 0, self._secondary_top)
         top = fitted("secondary", self._secondary.map([secondary]), base.shape)
         return np.asarray(self._base_gain * base + self._secondary_gain * top, np.complex64)
 
@@ -68,4 +71,4 @@ class Superposition:
 def _observation(y: ArrayLike, h: ArrayLike, variance: float) -> tuple[Complexes, Complexes, float]:
     heard = checked_complexes("y", y)
     channel = fitted("h", checked_complexes("h", h), heard.shape)
-    return heard, channel, checked_real("noise_variance", variance, *_NOISE_RANGE)
+    return heard, channel, checked_number("noise_variance", variance, *_NOISE_RANGE)

@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 
 from .._native import Nesting
-from .arguments import SNR_RANGE, Floats, Indices, checked_level, checked_real
+from ..arguments import Floats, Indices, checked_number
+from .arguments import SNR_RANGE, checked_level
 
 _MAX_RATES = 256
 
@@ -19,12 +20,12 @@ class Rate:
 
     snr: float
     bits: int
-    code_rate: float
+    rate: float
 
     def __post_init__(self) -> None:
-        checked_real("snr", self.snr, *SNR_RANGE)
+        checked_number("snr", self.snr, *SNR_RANGE)
         checked_level("bits", self.bits)
-        checked_real("code_rate", self.code_rate, 0.001, 1)
+        checked_number("rate", self.rate, 0.001, 1)
 
 
 #: Table 5 of Tang et al. The first threshold is our assumption.
@@ -55,10 +56,10 @@ class Ladder:
         if not usable:
             raise ValueError(f"table has no rate with at most {max_bits} bits per symbol")
         # Of equal rates the last wins, and that should be the most robust.
-        usable.sort(key=lambda row: (row.bits * row.code_rate, -row.snr))
+        usable.sort(key=lambda row: (row.bits * row.rate, -row.snr))
         self.thresholds = np.array([-np.inf, *(row.snr for row in usable)])
         self.bits = np.array([0, *(row.bits for row in usable)])
-        self.code_rates = np.array([0.0, *(row.code_rate for row in usable)])
+        self.code_rates = np.array([0.0, *(row.rate for row in usable)])
         self.rates = self.bits * self.code_rates
         self.levels = sorted({int(row.bits) for row in usable})
 

@@ -12,6 +12,7 @@ from .._native import (
     source_encoder,
 )
 from ..adaptation.planner import safe_choice
+from ..arguments import typed
 from .base import Node, Stats
 
 
@@ -20,13 +21,14 @@ class source(Node):
 
     Without code rates the link is uncoded. `gray` chooses Gray labels for the superposed bits over
     the paper's. With `adapt`, "coded" or "uncoded", it waits for a mode_controller's orders, and
-    sends a safe mode in place of its own while it has none. `book` is for a two-way terminal.
+    sends a safe mode while it has none, so its own is not used. `book` is for a two-way terminal.
 
     It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
     packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
     last two together make a run repeatable.
     """
 
+    @typed
     def __init__(
         self,
         role: str,
@@ -72,6 +74,7 @@ class source(Node):
         self._give("sent", self._encoder)
         self._report(self._encoder, framer)
 
+    @typed
     def send(self, packet: bytes) -> bool:
         """Queues a packet, like a PDU on `in`. False if it is too long or the queue is full."""
         return self._encoder.send(packet)
@@ -88,21 +91,15 @@ class source(Node):
         """Ends once both flows have had room for so many bytes, in whichever modes."""
         self._encoder._end_after(bytes_a, bytes_b)
 
+    @typed
     def set_mode(
-        self,
-        nb: int,
-        ns: int,
-        *,
-        rate_b: float | None = None,
-        rate_s: float | None = None,
-        partner: "source | None" = None,
+        self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
     ) -> None:
-        """Changes the mode at the next round. With a partner, both change on the same round."""
-        if self._adapts:
-            return
-        other = partner._encoder if partner else None
-        self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=other)
+        """Changes the mode at the next round, unless it adapts."""
+        if not self._adapts:
+            self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s)
 
+    @typed
     def set_prerotation(self, prerotation: bool) -> None:
         self._encoder.set_prerotation(prerotation)
 
@@ -110,6 +107,7 @@ class source(Node):
 class source_pair(Node):
     """Both sources, `a` and `b`, with one `feedback` port and a mode that they change together."""
 
+    @typed
     def __init__(self, nb: int = 2, ns: int = 1, **options: Any) -> None:
         """Takes the keyword arguments of `source`."""
         super().__init__("source_pair", 0, 2)
@@ -122,11 +120,14 @@ class source_pair(Node):
         self._take("feedback", self.a, self.b)
         self._report(self.a, self.b)
 
+    @typed
     def set_mode(
         self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
     ) -> None:
-        self.a.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=self.b)
+        if not self.a._adapts:
+            self.a._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=self.b._encoder)
 
+    @typed
     def set_prerotation(self, prerotation: bool) -> None:
         self.a.set_prerotation(prerotation)
         self.b.set_prerotation(prerotation)
@@ -142,8 +143,9 @@ class relay(Node):
     for two-way terminals too; those that denoise need their `book`.
     """
 
-    constellation_ports = ("collision",)
+    _constellation_ports = ("collision",)
 
+    @typed
     def __init__(self, *, balance_db: float = 20.0, book: MapBook | None = None) -> None:
         super().__init__("relay", 1, 1)
         self._decoder = relay_decoder(balance_db=balance_db, book=book)
@@ -154,6 +156,7 @@ class relay(Node):
         self._give("collision", self._decoder)
         self._report(receiver, self._decoder, framer)
 
+    @typed
     def set_balance_db(self, balance_db: float) -> None:
         self._decoder.set_balance_db(balance_db)
 
@@ -165,8 +168,9 @@ class destination(Node):
     A two-way terminal's has its `book`, and never `overhears`.
     """
 
-    constellation_ports = ("overheard", "broadcast")
+    _constellation_ports = ("overheard", "broadcast")
 
+    @typed
     def __init__(
         self, role: str, *, memory: int = 256, book: MapBook | None = None, overhears: bool = True
     ) -> None:

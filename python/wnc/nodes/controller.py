@@ -11,6 +11,7 @@ from ..adaptation.calibration import stored_calibration
 from ..adaptation.controller import Controller, Order
 from ..adaptation.nested import planner_for
 from ..adaptation.reports import OBSERVERS, parse_report
+from ..arguments import checked_count, checked_number, typed
 from .base import Stats
 from .messages import pdu_bytes
 
@@ -36,6 +37,7 @@ class mode_controller(gr.basic_block):
     own mode. `margin_db` gives up that much SNR on every link, for fewer lost frames.
     """
 
+    @typed
     def __init__(
         self,
         adapt: str | None = "coded",
@@ -46,12 +48,9 @@ class mode_controller(gr.basic_block):
         patience: int = 24,
     ) -> None:
         super().__init__("mode_controller", None, None)
-        if not 8 <= patience <= 10_000:
-            raise ValueError(f"patience must be from 8 to 10000, not {patience}")
-        if not 0 <= margin_db <= 20:
-            raise ValueError(f"margin_db must be from 0 to 20, not {margin_db}")
-        self._margin_db = margin_db
-        self._scheme, self._symbols, self._patience = scheme, symbols, patience
+        self._margin_db = checked_number("margin_db", margin_db, 0, 20)
+        self._patience = checked_count("patience", patience, 8, 10_000)
+        self._scheme, self._symbols = scheme, checked_count("symbols", symbols, 1, 256)
         self._lock = threading.Lock()
         self._counts = dict.fromkeys(
             ("reports", "reports_malformed", "reports_dropped", "orders"), 0
@@ -64,6 +63,7 @@ class mode_controller(gr.basic_block):
         self.message_port_register_out(_STATS)
         self.set_msg_handler(_IN, self._take)
 
+    @typed
     def set_adapt(self, adapt: str | None) -> None:
         planner = adapt and planner_for(adapt, self._scheme, self._symbols, stored_calibration())
         with self._lock:

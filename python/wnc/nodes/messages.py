@@ -58,7 +58,7 @@ class Snapshots:
         self._sinks: list[MessageSink] = []
 
     def watch(self, name: str, node: Any) -> None:
-        for port in node.constellation_ports:
+        for port in node._constellation_ports:
             self._sinks.append(MessageSink(partial(self._latest.__setitem__, f"{name}.{port}")))
             self._graph.msg_connect(node, port, self._sinks[-1], "in")
 

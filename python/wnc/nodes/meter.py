@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..arguments import checked_count
 from .base import Stats
 
 _KEYS = ("bits", "symbols", "frames", "rounds")
@@ -15,12 +16,11 @@ _MAX_WAITING = 1024
 
 
 class Meter:
-    """Measures over the latest `memory` intervals between readings."""
+    """Measures over the latest `window` intervals between readings."""
 
-    def __init__(self, memory: int) -> None:
-        if not 1 <= memory <= 10_000:
-            raise ValueError(f"memory must be from 1 to 10000, not {memory}")
-        self._counts = deque([[0] * len(_KEYS)], maxlen=memory + 1)
+    def __init__(self, window: int) -> None:
+        window = checked_count("window", window, 1, 10_000)
+        self._counts = deque([[0] * len(_KEYS)], maxlen=window + 1)
 
     def read(self, stats: Stats) -> tuple[float, float]:
         """With no data round heard, the throughput is 0 and the frame error rate 1."""
@@ -32,12 +32,12 @@ class Meter:
 class link_meter(gr.sync_block):
     """A destination's `stats` to two streams: throughput in bit/symbol, and frame error rate.
 
-    Each report gives one item, measured over the latest `memory` reports.
+    Each report gives one item, measured over the latest `window` reports.
     """
 
-    def __init__(self, memory: int = 5) -> None:
+    def __init__(self, window: int = 5) -> None:
         super().__init__("link_meter", None, [np.float32, np.float32])
-        self._meter = Meter(memory)
+        self._meter = Meter(window)
         self._readings: deque[tuple[float, float]] = deque(maxlen=_MAX_WAITING)
         self.message_port_register_in(pmt.intern("stats"))
         self.set_msg_handler(pmt.intern("stats"), self._take_report)

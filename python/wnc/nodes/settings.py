@@ -7,13 +7,12 @@ from typing import Any
 from .._native import DATA_CARRIERS, Format, MapBook
 from ..adaptation.calibration import is_robust
 from ..adaptation.planner import Choice, safe_choice
+from .books import REFERENCES, named_book
 from .two_way import (
-    REFERENCES,
     TWO_WAY_SCHEMES,
     WAVEFORMS,
     Terminal,
     analog_terminal,
-    named_book,
     nested_terminal,
     terminal,
 )

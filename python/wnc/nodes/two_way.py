@@ -1,65 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The terminals of the two-way schemes, and their maps. The relay is `relay` in all of them."""
+"""The terminals of the two-way schemes. The relay is `relay` in all of them."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from .. import maps as designs
 from .._native import MapBook
+from ..arguments import check_choice, checked_count, checked_number, typed
+from ..nested.arguments import checked_level
 from .base import Node, Stats
+from .books import REFERENCES
 from .butterfly import destination, source
 
-#: The paper's names for the maps of QPSK and of 16QAM.
-KINDS = {"xor": "xor", "regular": "regular", "irregular": "irregular"} | {
-    "4-ary": "regular",
-    "5-ary": "irregular",
-    "16-ary": "regular",
-}
-SELECTIONS = ("minimum-distance", "closest-neighbour")
-REFERENCES = ("three-slot", "four-slot")
 TWO_WAY_SCHEMES = ("two-way", "nested", "analog")
 #: The core's scheme for each.
 WAVEFORMS = {"ofdm": "analog", "single-carrier": "analog-single-carrier"}
-
-
-def map_book(
-    maps: str | Iterable[ArrayLike] = "irregular",
-    alphabet: int | ArrayLike = 2,
-    *,
-    alphabet_b: ArrayLike | None = None,
-    broadcasts: Sequence[ArrayLike] | None = None,
-    sub_bands: int = 48,
-    selection: str = "minimum-distance",
-) -> MapBook:
-    """What all three nodes of a two-way relay must share.
-
-    `maps` is "xor", "regular" or "irregular", or tables of the relay's label for [a, b].
-    `alphabet` is 1, 2 or 4 bits of Gray QAM, or 2, 4, 8 or 16 points. Without `broadcasts`, each
-    map's are packed for it. Raises ValueError, with the colliding pairs, for a map that a terminal
-    could not invert.
-    """
-    if isinstance(maps, str) and maps not in KINDS:
-        raise ValueError(f"maps must be tables, or one of {', '.join(KINDS)}, not {maps!r}")
-    if isinstance(alphabet, int | np.integer):
-        design = designs.book(KINDS[maps] if isinstance(maps, str) else "xor", int(alphabet))
-    elif isinstance(maps, str):
-        design = designs.design(alphabet, KINDS[maps])
-    if not isinstance(maps, str):
-        points = design.alphabet if isinstance(alphabet, int | np.integer) else alphabet
-        design = designs.assemble(points, maps)
-    second = design.alphabet if alphabet_b is None else alphabet_b
-    sent = design.broadcasts if broadcasts is None else broadcasts
-    return MapBook(design.alphabet, second, list(design.maps), list(sent), sub_bands, selection)
-
-
-@cache
-def named_book(maps: str, bits: int, sub_bands: int, selection: str) -> MapBook:
-    kind = "xor" if maps in REFERENCES else maps
-    return map_book(kind, bits, sub_bands=sub_bands, selection=selection)
 
 
 class Terminal(Node):
@@ -68,7 +21,7 @@ class Terminal(Node):
     PDUs on `in` become samples, and samples become the other terminal's PDUs on `out`.
     """
 
-    constellation_ports = ("broadcast",)
+    _constellation_ports = ("broadcast",)
 
     def __init__(
         self, name: str, role: str, sender: source, memory: int, book: MapBook | None = None
@@ -93,6 +46,10 @@ class Terminal(Node):
         """Queues a packet, like a PDU on `in`. False if it is too long or the queue is full."""
         return self.source.send(packet)
 
+    def finish(self) -> None:
+        """Says that no more packets will come, so that no round waits for them."""
+        self.source.finish()
+
     def stats(self) -> Stats:
         """Those of what it receives, and under "a" or "b" those of what it sends."""
         return self.destination.stats() | {self._flow: self.source.stats()}
@@ -105,6 +62,7 @@ class terminal(Terminal):
     "four-slot". It keeps what it sent for `memory` rounds. The other options are a `source`'s.
     """
 
+    @typed
     def __init__(
         self,
         role: str,
@@ -119,8 +77,8 @@ class terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
     ) -> None:
-        if scheme not in ("two-way", *REFERENCES):
-            raise ValueError(f"scheme must be two-way, {' or '.join(REFERENCES)}, not {scheme!r}")
+        check_choice("scheme", scheme, ("two-way", *REFERENCES))
+        _check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
         sender = source(
             role,
@@ -145,6 +103,7 @@ class nested_terminal(Terminal):
     `report`. The other options are a `terminal`'s.
     """
 
+    @typed
     def __init__(
         self,
         role: str,
@@ -157,6 +116,11 @@ class nested_terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
     ) -> None:
+        if bits:
+            checked_level("bits", bits)
+        elif rate:
+            raise ValueError("rate needs bits too: with bits 0, a mode_controller chooses both")
+        _check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
         adapt = None if bits else "coded"
         sender = source(
@@ -180,6 +144,7 @@ class analog_terminal(Terminal):
     The other options are a `terminal`'s.
     """
 
+    @typed
     def __init__(
         self,
         role: str,
@@ -193,10 +158,17 @@ class analog_terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
     ) -> None:
-        if waveform not in WAVEFORMS:
-            raise ValueError(f"waveform must be {' or '.join(WAVEFORMS)}, not {waveform!r}")
+        check_choice("waveform", waveform, WAVEFORMS)
+        checked_count("bits", bits, 1, 6)
+        _check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
         sender = source(
             role, bits, 0, rate_b=rate, symbols=symbols, scheme=WAVEFORMS[waveform], **pacing
         )
         super().__init__("analog_terminal", role, sender, memory)
+
+
+def _check_rate(rate: float | None) -> None:
+    """The source would call it rate_b."""
+    if rate:
+        checked_number("rate", rate, 0.1, 0.95)

@@ -7,12 +7,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._native import MAX_PACKET_BYTES
-from ..adaptation.nested import LEVELS
 from ..adaptation.planner import KINDS, SCHEMES
-from .air import MAX_CLOCK_PPM, MAX_DELAY_B
+from ..nested.arguments import LEVELS
+from .air import (
+    MAX_CLOCK_PPM,
+    MAX_DELAY_B,
+    MAX_FADE_ROUNDS,
+    MAX_FEEDBACK_DELAY,
+    MAX_GAIN_B_DB,
+    SNR_RANGE,
+)
+from .books import KINDS as MAP_KINDS
+from .books import REFERENCES, SELECTIONS
 from .paths import MAX_TAPS
-from .two_way import KINDS as MAP_KINDS
-from .two_way import REFERENCES, SELECTIONS, TWO_WAY_SCHEMES, WAVEFORMS
+from .two_way import TWO_WAY_SCHEMES, WAVEFORMS
 
 #: Raises ValueError, with a message that quotes the text.
 Parser = Callable[[str], Any]
@@ -87,7 +95,7 @@ class OneOf:
         return text.lower()
 
 
-SNR = Number(-50, 200)
+SNR = Number(*SNR_RANGE)
 
 PARSERS: dict[str, Parser] = {
     "scheme": OneOf((*SCHEMES, "multi-user", *TWO_WAY_SCHEMES)),
@@ -102,7 +110,7 @@ PARSERS: dict[str, Parser] = {
     "snr_hsi": SNR,
     "snr_bc": SNR,
     "snr_direct": SNR,
-    "gain_b_db": Number(-40, 40),
+    "gain_b_db": Number(-MAX_GAIN_B_DB, MAX_GAIN_B_DB),
     "rounds": whole(1, 1e9),
     "symbols": whole(1, 256),
     "seed": whole(0, 2**64 - 1),
@@ -119,14 +127,14 @@ PARSERS: dict[str, Parser] = {
     "flow_b": _flow,
     "waveform": OneOf(tuple(WAVEFORMS)),
     "rician_db": Number(-100, 100),
-    "fade_rounds": whole(1, 1e6),
+    "fade_rounds": whole(1, MAX_FADE_ROUNDS),
     "cfo_hz": Number(-5e8, 5e8),
     "source_cfo_hz": Number(-5e8, 5e8),
     "drift_deg": Number(0, 1e5),
     "clock_ppm": Number(-MAX_CLOCK_PPM, MAX_CLOCK_PPM),
     "dc": Number(-10, 10),
     "clip": Number(0, 10),
-    "feedback_delay": whole(1, 200),
+    "feedback_delay": whole(1, MAX_FEEDBACK_DELAY),
     "feedback_loss": Number(0, 1),
     "packet_bytes": whole(1, MAX_PACKET_BYTES),
 }

@@ -31,7 +31,7 @@ class DeliveringStation(ReceivingStation):
         streams: int,
     ) -> None:
         self._flow = flow
-        self._meter = Meter(memory=4)
+        self._meter = Meter(window=4)
         self._write_error = ""
         self._announced: tuple[Any, ...] = ()
         name = f"terminal_{OTHER[flow]}" if usrp.sink is not None else f"destination_{flow}"
@@ -40,9 +40,9 @@ class DeliveringStation(ReceivingStation):
     def stats(self) -> Stats:
         return super().stats() | self._delivery.counters | {"file": self._delivery.file.report()}
 
-    def failure(self) -> str:
+    def _failure(self) -> str:
         file = self._delivery.file.report()
-        return self._write_error or (_CORRUPT if file and file["corrupt"] else super().failure())
+        return self._write_error or (_CORRUPT if file and file["corrupt"] else super()._failure())
 
     def _build(self) -> None:
         self._delivery = Delivery(self._testbed, self._flow, self._resources)
@@ -66,7 +66,7 @@ class DeliveringStation(ReceivingStation):
     def _note_write_error(self, error: OSError) -> None:
         place = self._testbed.data.recv(self._flow)
         self._write_error = f"packets for {place} were lost: {error.strerror}"
-        self.status.occasional("write_failed", self._write_error)
+        self._status.occasional("write_failed", self._write_error)
 
     def _diagnose(self, stats: Stats) -> None:
         super()._diagnose(stats)
@@ -80,13 +80,13 @@ class DeliveringStation(ReceivingStation):
         )
         state = file["crc"], file["bytes"], file["missing_bytes"] == 0
         if state[:2] != self._announced[:2]:
-            self.status.event(
+            self._status.event(
                 "file_started", f"a file of {size} comes, and goes to {place}", "info"
             )
         if state != self._announced and file["corrupt"]:
-            self.status.event("file_corrupt", _CORRUPT)
+            self._status.event("file_corrupt", _CORRUPT)
         elif state != self._announced and state[2]:
-            self.status.event("file_complete", f"all {size} have gone to {place}", "info")
+            self._status.event("file_complete", f"all {size} have gone to {place}", "info")
         self._announced = state
 
     def _summary(self, stats: Stats) -> str:

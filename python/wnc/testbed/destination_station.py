@@ -3,10 +3,11 @@
 
 from typing import Any
 
+from ..arguments import typed
 from ..nodes.base import Stats
 from ..nodes.butterfly import destination
 from .delivering_station import DeliveringStation
-from .radio import Usrp
+from .radio import checked_usrp
 from .settings import Testbed, flow_of
 from .side_link import receive_side_link
 from .status import snr_text
@@ -19,6 +20,7 @@ class destination_station(DeliveringStation):
     `packets`, and its `report` to ours. `record` is a directory.
     """
 
+    @typed
     def __init__(
         self,
         testbed: Testbed,
@@ -29,7 +31,8 @@ class destination_station(DeliveringStation):
         record: str = "",
         log: str = "",
     ) -> None:
-        super().__init__(flow_of(role), testbed, node, Usrp(source), record, log, streams=1)
+        usrp = checked_usrp(source=source)
+        super().__init__(flow_of(role), testbed, node, usrp, record, log, streams=1)
 
     def _join(self) -> None:
         super()._join()
@@ -41,7 +44,7 @@ class destination_station(DeliveringStation):
         hears_bursts = self._still.seconds("bursts", stats["bursts"]) < self._patience / 2
         if not hears_bursts:
             self._still.forget("broadcasts")
-        self.status.condition(
+        self._status.condition(
             "no_broadcasts",
             self._still.seconds("broadcasts", stats["broadcasts"]) > self._patience,
             "a source is heard, but no broadcast: the relay is missing, too weak, or forwards none",

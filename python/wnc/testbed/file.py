@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from ..arguments import check_choice, check_type
 from ..nodes.two_way import TWO_WAY_SCHEMES
 from .checks import check_consistent, check_ready
 from .parsers import FILE_PARSERS, LISTS, place_text
@@ -33,8 +34,9 @@ def load_testbed(path: str | os.PathLike[str], node: str | None = None) -> Testb
 
     Raises ValueError with the line of what is wrong.
     """
-    if node not in (None, *ALL_NODES):
-        raise ValueError(f"node must be one of {', '.join(ALL_NODES)}, not {node!r}")
+    check_type("path", path, str, os.PathLike)
+    if node is not None:
+        check_choice("node", node, ALL_NODES)
     testbed = _Reader(Path(path)).read()
     check_consistent(testbed)
     if node:

@@ -59,20 +59,20 @@ class NodeProgram(gr.top_block):
 
         def goes_on() -> bool:
             time.sleep(_POLL_SECONDS)
-            return time.monotonic() < deadline and not station.status.abandoned
+            return time.monotonic() < deadline and not station._status.abandoned
 
-        while self._rounds and not station.ready_to_start():
+        while self._rounds and not station._ready_to_start():
             if not goes_on():
                 return
         self.start()
         while goes_on():
-            if station.lost:
-                raise RuntimeError(f"the radio is lost: {station.lost}")
-            if station.ended() and self._rounds:
+            if station._lost:
+                raise RuntimeError(f"the radio is lost: {station._lost}")
+            if station._ended() and self._rounds:
                 # The last bursts are still in the radio.
                 time.sleep(self._testbed.timing.source_lead + self._testbed.round_seconds())
                 return
-            if station.ended():
+            if station._ended():
                 raise RuntimeError("the flowgraph has stopped by itself")
 
     def finish(self) -> None:
@@ -83,7 +83,7 @@ class NodeProgram(gr.top_block):
             for view, each in self._snapshots.points().items()
         }
         if points:
-            self.station.status.record("constellations", points=points)
+            self.station._status.record("constellations", points=points)
         self.station.close()
 
     def _wire_sources(self, testbed: Testbed, usrp: Usrp, rounds: int, log: str) -> None:

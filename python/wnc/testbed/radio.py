@@ -36,6 +36,14 @@ class Usrp:
         return getattr(self.device, "is_virtual", False) is True
 
 
+def checked_usrp(**blocks: Any) -> Usrp:
+    """By their methods, since a virtual radio has a class of its own."""
+    for name, block in blocks.items():
+        if not hasattr(block, "get_time_now"):
+            raise TypeError(f"{name} must be a uhd.usrp_{name}, not {block!r}")
+    return Usrp(**blocks)
+
+
 def open_usrp(testbed: Testbed, node: str) -> Usrp:
     from gnuradio import uhd
 

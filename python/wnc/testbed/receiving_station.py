@@ -113,7 +113,7 @@ class ReceivingStation(Station):
         self._usrp.source.issue_stream_cmd(command)
 
     def _diagnose(self, stats: Stats) -> None:
-        self.status.condition(
+        self._status.condition(
             "no_bursts",
             self._still.seconds("bursts", stats["bursts"]) > self._patience,
             "no bursts are heard: the sources are missing or too weak; check gains and antennas",
@@ -122,20 +122,22 @@ class ReceivingStation(Station):
         self._watch_clipping(stats)
         if self._recorder:
             error = self._recorder.error
-            self.status.condition("recording", bool(error), f"the recording ends here: {error}", "")
+            self._status.condition(
+                "recording", bool(error), f"the recording ends here: {error}", ""
+            )
 
     def _watch_clipping(self, stats: Stats) -> None:
         samples, clipped = (stats[key] - count for key, count in self._clipping_since.items())
         if samples < self._clock.samp_rate:
             return
         self._clipping_since = {key: stats[key] for key in self._clipping_since}
-        self.status.condition(
+        self._status.condition(
             "clipping",
             clipped > _CLIPPED_SHARE * samples,
             "the receiver clips; lower rx_gain, or the transmit gains",
             "the receiver no longer clips",
         )
 
-    def failure(self) -> str:
+    def _failure(self) -> str:
         error = self._recorder and self._recorder.error
         return f"the recording is cut short: {error}" if error else ""

@@ -4,12 +4,13 @@
 from typing import Any
 
 from .. import _native
+from ..arguments import typed
 from ..nodes.base import Stats
 from ..nodes.butterfly import relay
 from ..nodes.messages import pdu_bytes, pdu_number
 from .datagrams import Kind
 from .peers import Hello
-from .radio import Usrp
+from .radio import checked_usrp
 from .receiving_station import ReceivingStation
 from .settings import Testbed
 from .status import snr_text
@@ -27,6 +28,7 @@ class relay_station(ReceivingStation):
     directory.
     """
 
+    @typed
     def __init__(
         self,
         testbed: Testbed,
@@ -37,8 +39,9 @@ class relay_station(ReceivingStation):
         record: str = "",
         log: str = "",
     ) -> None:
+        usrp = checked_usrp(source=source, sink=sink)
         self._offset: int | None = None
-        super().__init__("relay", testbed, node, Usrp(source, sink), record, log, streams=2)
+        super().__init__("relay", testbed, node, usrp, record, log, streams=2)
 
     def stats(self) -> Stats:
         return super().stats() | {"arrival_offset": self._offset}
@@ -80,7 +83,7 @@ class relay_station(ReceivingStation):
     def _diagnose(self, stats: Stats) -> None:
         super()._diagnose(stats)
         offset = self._offset or 0
-        self.status.condition(
+        self._status.condition(
             "rx_delay",
             self._testbed.side_links.emulated() and abs(offset) > _MAX_OFFSET,
             f"bursts arrive {offset} samples late; for emulated side links, set timing.rx_delay "

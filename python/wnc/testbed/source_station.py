@@ -4,10 +4,11 @@
 from typing import Any
 
 from .. import _native
+from ..arguments import typed
 from ..nodes.base import Stats
 from ..nodes.butterfly import source_pair
 from .peers import Hello
-from .radio import Usrp
+from .radio import checked_usrp
 from .sending import Sending, tick_seconds
 from .settings import FLOWS, Testbed
 from .side_link import SideLinkSender
@@ -21,11 +22,13 @@ class source_station(Station):
     the sink to `async_msgs`. A flow's data waits until the relay and its destination are ready.
     """
 
+    @typed
     def __init__(self, testbed: Testbed, node: source_pair, sink: Any, *, log: str = "") -> None:
+        usrp = checked_usrp(sink=sink)
         self._tick_seconds = tick_seconds(testbed)
-        super().__init__("source", testbed, node, Usrp(sink=sink), log, streams=2)
+        super().__init__("source", testbed, node, usrp, log, streams=2)
 
-    def ready_to_start(self) -> bool:
+    def _ready_to_start(self) -> bool:
         return all(map(self._peers.ready, self._peers.names))
 
     def stats(self) -> Stats:
@@ -64,9 +67,9 @@ class source_station(Station):
         return self._unconfirmed_bursts(stats)
 
     def _diagnose(self, stats: Stats) -> None:
-        self._sending.diagnose(self.status, self._patience, stats["a"])
+        self._sending.diagnose(self._status, self._patience, stats["a"])
         probing = stats["a"]["probing"]
-        self.status.condition(
+        self._status.condition(
             "no_lock",
             self._still.seconds("probing", probing) > 2 * self._patience and probing,
             "prerotation has no lock, or the mode has not settled, so the data waits",

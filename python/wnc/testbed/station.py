@@ -59,10 +59,10 @@ class Station(Node):
         self._next_show = self._next_lock_check = 0.0
         self._joined = self._ready = self._started = False
         #: The statistics at the end, once it is closed.
-        self.final: Stats = {}
+        self._final: Stats = {}
         #: Why the node cannot go on, if it cannot.
-        self.lost = ""
-        self.status = Status(name, log)
+        self._lost = ""
+        self._status = Status(name, log)
         try:
             self._start()
         except BaseException:
@@ -73,7 +73,7 @@ class Station(Node):
     def _start(self) -> None:
         self._link = ControlLink(self._testbed, self._name)
         self._resources.enter_context(self._link.socket)
-        self._link.on_restart = lambda peer: self.status.event(
+        self._link.on_restart = lambda peer: self._status.event(
             f"{peer}_restarted", f"the {peer} has restarted"
         )
         self._peers = Peers(self._link, self._settings)
@@ -99,15 +99,15 @@ class Station(Node):
         own = {"radio_time": self._radio_time / clock.SECOND}
         return dict(self._node.stats() | super().stats() | self._link.counters | own)
 
-    def failure(self) -> str:
+    def _failure(self) -> str:
         """What the station could not write, if anything."""
         return ""
 
-    def ready_to_start(self) -> bool:
+    def _ready_to_start(self) -> bool:
         """Whether all are there who must hear this node's first round."""
         return True
 
-    def ended(self) -> bool:
+    def _ended(self) -> bool:
         """Whether its stream has run, and stopped."""
         return self._pulse.ended
 
@@ -125,16 +125,16 @@ class Station(Node):
                 if self._joined:
                     self._leave()
             finally:
-                self.status.close()
+                self._status.close()
 
     def _leave(self) -> None:
         self._peers.greet(self._hello()._replace(ready=False, settings=self._settings))
         for sink in self._sinks:
             sink.drain()
         stats = self.stats()
-        self.final = stats | self._finish()
-        self.status.record("final", stats=self.final, failure=self.failure())
-        self.status.event("stopped", self._summary(stats), "info")
+        self._final = stats | self._finish()
+        self._status.record("final", stats=self._final, failure=self._failure())
+        self._status.event("stopped", self._summary(stats), "info")
 
     def _build(self) -> None:
         """Opens what the station needs besides the radio."""
@@ -202,7 +202,7 @@ class Station(Node):
                 try:
                     duty()
                 except Exception as error:
-                    self.status.occasional("failure", f"{type(error).__name__}: {error}")
+                    self._status.occasional("failure", f"{type(error).__name__}: {error}")
                     time.sleep(_WATCH_SECONDS)
                 self._closing.wait(interval)
 
@@ -227,8 +227,8 @@ class Station(Node):
             self._radio_error = f"it does not answer ({error})"
             time.sleep(_WATCH_SECONDS)
             return
-        if self.lost or clock.nanoseconds(now) < self._radio_time - clock.TOLERANCE:
-            self.lost = self._radio_error = _RESET
+        if self._lost or clock.nanoseconds(now) < self._radio_time - clock.TOLERANCE:
+            self._lost = self._radio_error = _RESET
             self._common_time = None
             return
         self._radio_time = clock.nanoseconds(now)
@@ -243,15 +243,15 @@ class Station(Node):
             self._greet()
         if self._ready and not self._started:
             self._started = True
-            self.status.event("started", "the radio is set up and running", "info")
+            self._status.event("started", "the radio is set up and running", "info")
 
     def _watch(self) -> None:
         stats = self.stats() if self._joined else dict(self._link.counters)
         self._watch_peers()
-        self.status.counters(stats, MEANINGS)
+        self._status.counters(stats, MEANINGS)
         if self._joined and self._pulse.running:
             silence = self._radio_error or self._radio_silence(stats)
-            self.status.condition(
+            self._status.condition(
                 "radio_silent",
                 bool(silence),
                 f"the radio is silent: {silence}",
@@ -262,11 +262,11 @@ class Station(Node):
                 self._diagnose(stats)
         for sink in self._sinks:
             if sink.error:
-                self.status.occasional("failure", str(sink.error))
+                self._status.occasional("failure", str(sink.error))
                 sink.error = None
         if time.monotonic() >= self._next_show:
             self._next_show = time.monotonic() + _SHOW_SECONDS
-            self.status.show(self._summary(stats) if self._joined else self._waiting(), stats)
+            self._status.show(self._summary(stats) if self._joined else self._waiting(), stats)
 
     def _waiting(self) -> str:
         leader = self._testbed.sender("a")
@@ -278,7 +278,7 @@ class Station(Node):
         settling = self._still.seconds("since the start", 0) < 3
         for peer in self._peers.names:
             hello, where = self._peers.current(peer), self._testbed.site(peer).endpoint()
-            self.status.condition(
+            self._status.condition(
                 f"{peer}_unheard",
                 hello is None and not (settling and self._peers.last(peer) is None),
                 f"no word from the {peer} at {where}: it is not running, or the network is down",
@@ -286,7 +286,7 @@ class Station(Node):
             )
             if hello is None:
                 continue
-            self.status.condition(
+            self._status.condition(
                 f"{peer}_settings",
                 hello.settings != self._settings,
                 f"the {peer} has another frequency, rate, slot, packet size, side link, adapt "
@@ -298,7 +298,7 @@ class Station(Node):
             apart = abs(hello.time_ns - own()) if own and hello.time_ns else 0
             # One late datagram is no proof.
             lasting = self._still.seconds(f"{peer} time", apart > 2 * clock.TOLERANCE) > 1
-            self.status.condition(
+            self._status.condition(
                 f"{peer}_time",
                 apart > 2 * clock.TOLERANCE and lasting,
                 f"the {peer}'s radio is {apart / clock.SECOND:.1f} s off ours; restart one of them",
@@ -310,4 +310,4 @@ class Station(Node):
             return
         self._next_lock_check = time.monotonic() + _LOCK_CHECK_SECONDS
         missing = radio.missing_locks(self._usrp, self._testbed, self._name)
-        self.status.condition("clock_unlocked", bool(missing), missing, "the clocks are locked")
+        self._status.condition("clock_unlocked", bool(missing), missing, "the clocks are locked")

@@ -4,12 +4,13 @@
 from typing import Any
 
 from .. import _native
+from ..arguments import typed
 from ..nodes.base import Stats
 from ..nodes.two_way import Terminal
 from .datagrams import Kind
 from .delivering_station import DeliveringStation
 from .peers import Hello
-from .radio import Usrp
+from .radio import checked_usrp
 from .sending import Sending, tick_seconds
 from .settings import FLOWS, OTHER, Testbed, flow_of
 
@@ -25,6 +26,7 @@ class terminal_station(DeliveringStation):
     `report` to ours, and the sink to `async_msgs`. Data waits until the other two nodes are ready.
     """
 
+    @typed
     def __init__(
         self,
         testbed: Testbed,
@@ -36,15 +38,14 @@ class terminal_station(DeliveringStation):
         record: str = "",
         log: str = "",
     ) -> None:
+        usrp = checked_usrp(source=source, sink=sink)
         self._own = flow_of(role)
         self._tick_seconds = tick_seconds(testbed)
         self._rounds = self._room_bytes = _FOR_EVER
         self._sends_data = self._finished = False
         self._last_broadcast: int | None = None
         node.source._allow_data(0)
-        super().__init__(
-            OTHER[self._own], testbed, node, Usrp(source, sink), record, log, streams=2
-        )
+        super().__init__(OTHER[self._own], testbed, node, usrp, record, log, streams=2)
 
     def stats(self) -> Stats:
         return super().stats() | self._sending.stats()
@@ -55,10 +56,10 @@ class terminal_station(DeliveringStation):
         # A flow without a file still sends one round, so that it has figures.
         self._room_bytes = max(1, room_bytes[FLOWS.index(self._own)]) if room_bytes else _FOR_EVER
 
-    def ended(self) -> bool:
+    def _ended(self) -> bool:
         """Or whether both terminals' rounds have come through."""
         heard_all = self._last_broadcast and (self._gate.time() or 0) > self._last_broadcast
-        return super().ended() or bool(heard_all)
+        return super()._ended() or bool(heard_all)
 
     def _build(self) -> None:
         super()._build()
@@ -122,7 +123,7 @@ class terminal_station(DeliveringStation):
 
     def _diagnose(self, stats: Stats) -> None:
         super()._diagnose(stats)
-        self._sending.diagnose(self.status, self._patience, stats[self._own])
+        self._sending.diagnose(self._status, self._patience, stats[self._own])
 
     def _summary(self, stats: Stats) -> str:
         own = stats[self._own]

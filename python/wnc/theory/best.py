@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import Floats
 from .coded import rate_region
-from .constellations import MODES, Floats, Integers, check_mode
+from .constellations import MODES, Integers, check_mode
 from .uncoded import log_frame_success, symbol_error_rates
 
 Modes = Iterable[tuple[int, int]]
@@ -56,7 +57,11 @@ def best_coded_mode(
 
 
 def _checked(modes: Modes) -> list[tuple[int, int]]:
-    checked = [check_mode(*mode) for mode in modes]
+    try:
+        pairs = [(nb, ns) for nb, ns in modes]
+    except (TypeError, ValueError):
+        raise TypeError(f"modes must be pairs (nb, ns), not {modes!r}") from None
+    checked = [check_mode(*pair) for pair in pairs]
     if not checked:
         raise ValueError("modes is empty")
     return checked

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .constellations import Floats, Plane, broadcast, check_mode, collision, side_link
+from ..arguments import Floats
+from .constellations import Plane, broadcast, check_mode, collision, side_link
 from .noise import checked_snrs, informations
 
 

@@ -10,7 +10,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..arguments import Floats, check_type
+
 Integers = NDArray[np.int64]
 
 #: Every supported (nb, ns), the smallest broadcast alphabet first.
@@ -42,7 +43,9 @@ Plane = tuple[Axis, Axis]
 
 
 def check_mode(nb: int, ns: int) -> tuple[int, int]:
-    if np.ndim(nb) or np.ndim(ns) or (nb, ns) not in MODES:
+    check_type("nb", nb, float)
+    check_type("ns", ns, float)
+    if (nb, ns) not in MODES:
         raise ValueError(
             f"mode ({nb},{ns}) is not supported: it needs whole numbers with 0 <= nb <= 6, "
             "0 <= ns <= 3 and 0 < nb + 2*ns <= 8"

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .constellations import Axis, Floats
+from ..arguments import Floats, broadcast, checked_reals
+from .constellations import Axis
 
 #: Takes the noise's deviations, and gives a result for each along its last axis.
 Kernel = Callable[[Axis, Floats], Floats]
@@ -25,12 +26,10 @@ def checked_snrs(
     snr_mac: ArrayLike, snr_hsi: ArrayLike, snr_bc: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     """The three as arrays of one shape."""
-    low, high = SNR_RANGE
-    snrs = [np.asarray(snr, float) for snr in (snr_mac, snr_hsi, snr_bc)]
-    for name, snr in zip(("snr_mac", "snr_hsi", "snr_bc"), snrs, strict=True):
-        if not (inside := (low <= snr) & (snr <= high)).all():
-            raise ValueError(f"{name} must be from {low} to {high} dB, not {snr[~inside][0]:g}")
-    mac, hsi, bc = np.broadcast_arrays(*snrs)
+    given = {"snr_mac": snr_mac, "snr_hsi": snr_hsi, "snr_bc": snr_bc}
+    mac, hsi, bc = broadcast(
+        **{name: checked_reals(name, snr, *SNR_RANGE, " dB") for name, snr in given.items()}
+    )
     return mac, hsi, bc
 
 

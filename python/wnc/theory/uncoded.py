@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .constellations import Floats, Plane, broadcast, check_mode, collision, side_link
+from ..arguments import Floats, check_type
+from .constellations import Plane, broadcast, check_mode, collision, side_link
 from .noise import checked_snrs, error_rate
 
 _DATA_CARRIERS = 48
@@ -51,7 +52,8 @@ def uncoded_throughput(
 
 def log_frame_success(rates: Links, symbols: int) -> Floats:
     """The logarithm of the chance that no link errs in a frame."""
-    if not symbols >= 1 or symbols % 1:
+    check_type("symbols", symbols, float)
+    if not 1 <= symbols < 2**63 or symbols % 1:
         raise ValueError(f"symbols must be a whole number from 1 up, not {symbols}")
     with np.errstate(under="ignore"):
         mac, hsi, bc = (np.log1p(-rate) for rate in rates)

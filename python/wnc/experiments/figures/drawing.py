@@ -30,6 +30,10 @@ def panels(
     return figure, list(figure.subplots(lines, columns, squeeze=False).flat)
 
 
+def column(rows: Sequence[Report], key: str) -> list[float]:
+    return [row[key] for row in rows]
+
+
 def select(rows: Sequence[Report], **wanted: Any) -> list[Report]:
     return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
 

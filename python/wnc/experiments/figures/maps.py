@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ... import theory
-from ...theory.constellations import Floats
+from ...arguments import Floats
 from ..scenario import Report
 from .drawing import THROUGHPUT, Drawn, panels
 from .runner import Run, Runner

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...arguments import Floats
 from ...linear import rayleigh_channels
 from ...nested import SCHEMES, capacity, choose_rates
-from ...nested.arguments import SNR_RANGE, Floats
+from ...nested.arguments import SNR_RANGE
 from ..scenario import Report
 from ..sweep.estimates import Mean
 from .drawing import Drawn, panels, select

@@ -13,7 +13,8 @@ from itertools import product
 import numpy as np
 
 from ... import maps
-from ...maps.alphabets import Complexes, Floats, Integers
+from ...arguments import Complexes, Floats
+from ...maps.alphabets import Integers
 from ..scenario import Report
 from .drawing import Drawn, panels, select
 from .runner import Runner

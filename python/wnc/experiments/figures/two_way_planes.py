@@ -5,8 +5,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from ...arguments import Complexes, Floats
 from ...maps import book, select, singular_states, squared_distances
-from ...maps.alphabets import Complexes, Floats, Integers
+from ...maps.alphabets import Integers
 from ...maps.search import cardinalities
 from ..scenario import Report
 from .drawing import Drawn, panels

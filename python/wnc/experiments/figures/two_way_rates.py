@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ...maps.selection import RULES
-from ...nodes.two_way import REFERENCES
+from ...nodes.books import REFERENCES
 from ..scenario import Report
 from .drawing import MARKS, Drawn, panels, select
 from .runner import Run, Runner

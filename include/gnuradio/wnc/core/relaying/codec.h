@@ -69,7 +69,18 @@ protected:
     /// One of a source's own words, as it lies in `field` of some labels.
     Stream source_stream(Role role, Part part, uint16_t round, BitField field) const;
 
+    /// A flow's only word, which in all but a nested format is the basic one.
+    Stream decode_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
+                       Reception& reception) const;
+    Delivery deliver_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
+                          Reception& from_relay) const;
+
 private:
+    Part only_part(Role flow) const
+    {
+        return d_format.nested() ? Format::part_of(flow) : Part::basic;
+    }
+
     Format d_format;
     std::array<WordCode, 2> d_codes;
 };

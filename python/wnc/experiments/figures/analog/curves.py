@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .... import linear
-from ....linear.arguments import Complexes, Floats
+from ....arguments import Complexes, Floats
 from ...scenario import Report
-from ..drawing import select
+from ..drawing import column, select
 from ..runner import Runner
 
 _LEAST_TRIALS = 10
@@ -61,7 +61,3 @@ def plot_against_snr(axes: Axes, rows: Sequence[Report], theory: str) -> None:
     plot_theory(axes, select(rows, series=names[0]), "snr", color="black", label=theory)
     axes.grid(alpha=0.3)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3, fontsize=8, frameon=False)
-
-
-def column(rows: Sequence[Report], key: str) -> list[float]:
-    return [row[key] for row in rows]

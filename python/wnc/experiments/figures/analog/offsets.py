@@ -39,16 +39,16 @@ def _measure(series: str, snr: float, runner: Runner) -> list[Report]:
     training = analog.SuperimposedTraining(snr, length=_LENGTH, taps=_TAPS)
     errors, bounds = [], []
     for seed, size in batches(_TRIALS, runner):
-        links = analog.Links(*rayleigh_taps(size, _TAPS, seed), _OFFSET_B, _OFFSET_RELAY)
-        received = training.receive(links, seed=seed)
+        channels = analog.Channels(*rayleigh_taps(size, _TAPS, seed), _OFFSET_B, _OFFSET_RELAY)
+        received = training.receive(channels, seed=seed)
         found = training.estimate(received, iterations=_ITERATIONS[series])
-        squares = (np.abs(ours - true) ** 2 for ours, true in zip(found, links, strict=True))
+        squares = (np.abs(ours - true) ** 2 for ours, true in zip(found, channels, strict=True))
         errors.append([square.reshape(size, -1).mean(-1) for square in squares])
-        bounds.append([bound.reshape(size, -1).mean(-1) for bound in training.bound(links)])
-    error, bound = analog.Links(*np.hstack(errors)), analog.Links(*np.hstack(bounds))
+        bounds.append([bound.reshape(size, -1).mean(-1) for bound in training.bound(channels)])
+    error, bound = analog.Channels(*np.hstack(errors)), analog.Channels(*np.hstack(bounds))
     false_peak = np.maximum(error.offset_b, error.offset_relay) > (0.5 / _LENGTH) ** 2
     return [
         mean_row([values], float(least.mean()), series=series, quantity=quantity, snr=snr)
         | {"false_peaks": float(false_peak.mean())}
-        for quantity, values, least in zip(analog.Links._fields, error, bound, strict=True)
+        for quantity, values, least in zip(analog.Channels._fields, error, bound, strict=True)
     ]

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ...scenario import Report
 from ...sweep.estimates import Mean, binomial_interval
-from ..drawing import select
+from ..drawing import column, select
 from ..runner import Runner
 
 #: Takes the SNR, a number of independent trials and a seed, and gives their mean error rate.
@@ -90,11 +90,11 @@ def plot_curves(axes: Axes, rows: Sequence[Report], title: str, rate: str) -> No
     for series, style in _styles(simulated).items():
         colour = style["color"]
         bound = select(rows, series=series, source="theory")
-        axes.plot(_column(bound, "snr"), _column(bound, "error_rate"), color=colour, linewidth=1)
+        axes.plot(column(bound, "snr"), column(bound, "error_rate"), color=colour, linewidth=1)
         seen = [row for row in select(simulated, series=series) if row["error_rate"]]
-        snrs, line = _column(seen, "snr"), "none" if bound else ":"
-        axes.plot(snrs, _column(seen, "error_rate"), linestyle=line, label=series, **style)
-        low, high = _column(seen, "error_rate_low"), _column(seen, "error_rate_high")
+        snrs, line = column(seen, "snr"), "none" if bound else ":"
+        axes.plot(snrs, column(seen, "error_rate"), linestyle=line, label=series, **style)
+        low, high = column(seen, "error_rate_low"), column(seen, "error_rate_high")
         axes.vlines(snrs, low, high, color=colour, linewidth=0.8)
     if select(rows, source="theory"):
         axes.plot([], [], color="black", linewidth=1, label="upper bound")
@@ -112,7 +112,7 @@ def plot_ratios(axes: Axes, rows: Sequence[Report], over: str) -> None:
     for series, style in _styles(simulated).items():
         seen = [row for row in select(simulated, series=series) if base[row["snr"]]]
         ratios = [row["error_rate"] / base[row["snr"]] for row in seen]
-        axes.plot(_column(seen, "snr"), ratios, linestyle=":", **style)
+        axes.plot(column(seen, "snr"), ratios, linestyle=":", **style)
     axes.set(title=f"Against {over}", xlabel="SNR, dB", ylabel="ratio of error rates")
     axes.grid(alpha=0.3)
 
@@ -123,7 +123,3 @@ def _styles(rows: Sequence[Report]) -> dict[str, dict[str, Any]]:
         series: {"color": f"C{number}", "marker": marker}
         for number, (series, marker) in enumerate(zip(names, cycle(_MARKERS)))
     }
-
-
-def _column(rows: Sequence[Report], key: str) -> list[float]:
-    return [row[key] for row in rows]

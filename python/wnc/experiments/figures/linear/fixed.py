@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....linear.arguments import SNR_RANGE, Floats
+from ....arguments import Floats
+from ....symbol_level import SNR_RANGE
 from ...scenario import Report
 from ..runner import Runner
 from .curves import Point, Trials, measure, slack
