@@ -78,6 +78,15 @@ def pdu(data):
     return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
 
 
+def source_with_feedback(record, **options):
+    """Source B, which sends one burst: that of the round after the one measured."""
+    encoder = wnc.source_encoder("B", lockstep=True, **options)
+    encoder._end_after(0, 0)
+    when = pmt.to_pmt({"round": 0, "slot": int.from_bytes(record[4:6], "little") + 1})
+    encoder._post(pmt.intern("feedback"), pmt.cons(when, pmt.cdr(pdu(record))))
+    return encoder
+
+
 def messages(store):
     return [store.get_message(n) for n in range(store.num_messages())]
 

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A call that works, for everything public. An argument's example goes by its name."""
+
+import inspect
+from functools import cache, reduce
+
+import numpy as np
+from gnuradio import wnc
+from gnuradio.wnc import analog, linear, maps
+from gnuradio.wnc.testbed.file import DEFAULT_FILE
+
+from compatibility import surface
+
+QPSK = wnc.qam_alphabet(2)
+XOR = np.arange(4)[:, None] ^ np.arange(4)
+SYMBOLS = np.exp(1j * np.arange(6)).astype(np.complex64)
+LABELS = np.arange(6, dtype=np.uint8) % 2
+TAPS = np.array([1, 0.5j], np.complex64)
+
+EXAMPLES = {
+    **{"nb": 2, "ns": 1, "role": "A", "bits": 2, "info_bits": 40, "flow": 0, "iterations": 2},
+    **dict.fromkeys(["snr", "snr_db", "snr_mac", "snr_hsi", "snr_bc", "balance_db"], 10.0),
+    **dict.fromkeys(["gain_db", "gain_b_db", "phase_deg", "drift_deg", "cfo_hz", "rician_db"], 1.0),
+    **dict.fromkeys(["noise_variance", "loss", "feedback_loss", "clip", "split", "rate"], 0.5),
+    **dict.fromkeys(["a", "b", "alphabet"], QPSK),
+    **dict.fromkeys(["h", "h_a", "h_b", "h_down"], TAPS),
+    **{"y": SYMBOLS, "labels": [LABELS, LABELS], "secondary": LABELS, "table": XOR, "dc": 0.1j},
+    **{"prerotation": True, "early_stop": True, "method": "exact", "adapt": "coded"},
+    **{"packet": b"data", "samples": 1000.0, "path": str(DEFAULT_FILE), "kind": "xor"},
+    **{"scheme": "frnc+sc", "snrs": np.array([8.0, 20.0]), "secondary_bits": 2, "words": 2},
+    **{"book": wnc.map_book("xor"), "design": maps.book("regular", 2), "maps": [XOR]},
+    **{
+        "linear_map": linear.XOR,
+        "matrix": linear.XOR.matrix,
+        "shape": (2, 4),
+        "known": [LABELS] * 2,
+        "llrs": None,
+        "received": None,
+    },
+    **{"branches": 1, "hops": 1, "channels": np.ones((1, 1, 2, 2)), "symbols": 2},
+}
+_FLOWS = {"bits": [2, 4]}
+_FLAT = dict.fromkeys(["h_a", "h_b"], 1.0)
+_CHANNELS = analog.Channels(TAPS, TAPS[::-1], 0.1, 0.05)
+#: Where a name means something else, by the end of the callable's path.
+SPECIAL = {
+    "Demapper": {"labels": XOR},
+    "Demapper.decide": {"known": LABELS, "known_mask": 1},
+    "Demapper.llrs": {"known": LABELS, "known_mask": 1},
+    "Nesting": _FLOWS,
+    "Superposition": _FLOWS,
+    "nested_mapper": _FLOWS,
+    "nested_demapper": _FLOWS,
+    "nested_terminal": {"bits": 2},
+    "TurboCode.encode": {"bits": np.arange(40, dtype=np.uint8) % 2},
+    "TurboCode.decode": {"llrs": np.cos(np.arange(132), dtype=np.float32)},
+    "TurboCode.decode_soft": {"llrs": np.cos(np.arange(132), dtype=np.float32)},
+    "ConvolutionalCode.encode": {"bits": np.arange(40, dtype=np.uint8) % 2},
+    "ConvolutionalCode.decode": {"llrs": np.cos(np.arange(84), dtype=np.float32)},
+    "BlockTraining": {"taps": 2},
+    "BlockTraining.estimate": {"received": np.resize(SYMBOLS, 64)},
+    "SuperimposedTraining": {"taps": 2, "length": 12},
+    "SuperimposedTraining.estimate": {"received": np.resize(SYMBOLS, 12), "iterations": 1},
+    "SuperimposedTraining.receive": {"channels": _CHANNELS},
+    "SuperimposedTraining.bound": {"channels": _CHANNELS},
+    "best_coded_mode": {"modes": [(2, 0)]},
+    "best_uncoded_mode": {"modes": [(2, 0)]},
+    "map_book": {"maps": "xor"},
+    "map_book.choose": _FLAT,
+}
+
+
+@cache
+def public():
+    """Each callable's path, without those that check nothing or need a radio."""
+    with_arguments = {
+        fact.partition("(")[0] for fact in surface.python_facts("wnc", wnc) if "(" in fact
+    }
+    with_arguments.discard("wnc.linear.joint_rank")  # It has no keywords.
+    wanted = (path for path in with_arguments if not _is_record(path) and "_station" not in path)
+    return sorted([*wanted, "wnc.map_book.choose"])
+
+
+def _is_record(path):
+    found = _find(path)
+    is_class = inspect.isclass(found)
+    return is_class and (issubclass(found, tuple) or found is wnc.theory.RateRegion)
+
+
+def _find(path):
+    return reduce(getattr, path.split(".")[1:], wnc)
+
+
+def example(path):
+    """The callable, bound to a new object if it is a method, and the keywords that it needs."""
+    owner_path, _, name = path.rpartition(".")
+    owner = _find(owner_path)
+    if not inspect.ismodule(owner):
+        make, keywords = example(owner_path)
+        owner = make(**keywords)
+    function = getattr(owner, name)
+    needed = {name: EXAMPLES[name] for name, default in parameters(function) if not default}
+    special = [given for end, given in SPECIAL.items() if path.endswith(end)]
+    return function, reduce(dict.__or__, special, needed)
+
+
+def parameters(function):
+    """Names, and the text of their defaults."""
+    return [each for each in surface.arguments(function) if each[0] not in ("*", "options")]

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Datagrams and the records in them, with their checks made right again after the damage."""
+
+import struct
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gnuradio import wnc
+from gnuradio.wnc import _native
+from gnuradio.wnc.nodes.controller import report_pdu
+from gnuradio.wnc.testbed import datagrams
+from gnuradio.wnc.testbed.control import _COUNTERS
+from gnuradio.wnc.testbed.datagrams import Datagram, Kind, Refused, Stamp
+from gnuradio.wnc.testbed.peers import Peers
+from gnuradio.wnc.testbed.settings import Testbed as Settings
+from gnuradio.wnc.testbed.side_link import receive_side_link
+from hypothesis import strategies as st
+
+from hardening.mutations import fuzz, mutated
+from support.flow import run, source_with_feedback
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+SAMPLES = Path(__file__).parents[2] / "compatibility/samples/1.0"
+FEEDBACK, REPORT = ((SAMPLES / f"{name}.bin").read_bytes() for name in ("feedback", "report"))
+HELLO = struct.pack(">4?IQ", True, False, False, False, 7, 10**9)
+SIDE_LINK = struct.pack(">Qf8h", 100, 1e-5, *range(8))
+
+
+def sealed(data, order):
+    return data[:-4] + struct.pack(f"{order}I", zlib.crc32(data[:-4]))
+
+
+def records(original):
+    return mutated(st.just(original), keep_size=True).map(lambda data: sealed(data, "<"))
+
+
+@fuzz(st.sampled_from([b"", b"a secret"]), st.sampled_from(Kind), st.booleans(), st.data())
+def test_a_datagram_is_refused_or_means_what_it_says(key, kind, reseal, data):
+    sent = Datagram(kind, "relay", "source", Stamp(1, 2), Stamp(3, 4), HELLO)
+    original = datagrams.pack(sent, key)
+    damaged = data.draw(mutated(st.just(original)))
+    damaged = sealed(damaged, ">") if reseal else damaged
+    try:
+        outcome = datagrams.unpack(damaged, key)
+    except Refused as refusal:
+        outcome = refusal.args[0]
+    if outcome not in _COUNTERS:
+        assert datagrams.pack(outcome, key) == damaged
+        assert outcome == sent or (reseal and not key)
+
+
+@fuzz(mutated(st.just(HELLO)), st.lists(mutated(st.just(SIDE_LINK)), max_size=3), cost=2)
+def test_hellos_and_side_links_leave_a_receiver_sane(hello, side_links):
+    link = SimpleNamespace(peers=["source"], handlers={})
+    peers, gate = Peers(link, 7), _native.receive_gate(1e6, 0)
+    receive_side_link(Settings(), link, gate)
+    for kind, payload in [(Kind.HELLO, hello), *((Kind.SIDE_LINK, each) for each in side_links)]:
+        with suppress(Refused):
+            link.handlers[kind]("source", payload)
+    assert 0 < (peers.common_time_ns() or 1) < 2**63
+    heard = run(gate, np.zeros(500, complex))
+    assert len(heard) == 500
+    assert np.isfinite(heard).all()
+
+
+@fuzz(records(FEEDBACK) | mutated(st.just(FEEDBACK)), cost=2)
+def test_no_feedback_makes_a_source_send_more_than_it_may(record):
+    encoder, framer = source_with_feedback(record, symbols=2), wnc.ofdm_framer()
+    assert np.all(np.abs(run([encoder, framer])) <= 1.001)
+    assert encoder.stats()["feedback_used"] + encoder.stats()["feedback_rejected"] == bool(record)
+
+
+@fuzz(
+    st.sampled_from(["butterfly", "three-step-nc", "nested"]),
+    st.lists(records(REPORT), min_size=3, max_size=3),
+    cost=3,
+)
+def test_reports_lead_only_to_modes_that_can_run(scheme, reports):
+    controller = wnc.mode_controller(scheme=scheme)
+    for round_ in range(0, 16, 4):
+        for observer, record in enumerate(reports):
+            record = record[:1] + struct.pack("<BH", observer, round_) + record[4:]
+            controller._take(report_pdu("relay", sealed(record, "<")))
+        reports = [REPORT, *reports[:2]]
+    stats = controller.stats()
+    assert stats["reports"] + stats["reports_malformed"] == 12
+    _native.Format(stats["nb"], stats["ns"], 16, stats["rate_b"], stats["rate_s"], True, scheme)
