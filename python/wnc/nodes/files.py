@@ -214,9 +214,10 @@ class FileReceiver:
 
 
 def same_file(first: Path, second: Path) -> bool:
-    if first.exists() and second.exists():
+    # Path.exists raises for a name that is too long, which is for whoever opens it to report.
+    if os.path.exists(first) and os.path.exists(second):
         return first.samefile(second) and first.is_file()
-    return first.resolve() == second.resolve()
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def can_write(path: Path) -> bool:

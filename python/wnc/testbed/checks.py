@@ -134,9 +134,9 @@ def _hardware(testbed: Testbed) -> Iterator[Finding]:
             "source.clock_source",
             "the sources are two N210s, so give two, as in [external, mimo]",
         )
-    if testbed.source.time_source[-1] == "none":
+    if testbed.source.time_source[-1:] == ("none",):
         yield "source.time_source", "B would not have A's time; without a PPS, give [none, mimo]"
-    if "mimo" in (testbed.source.clock_source[0], testbed.source.time_source[0]):
+    if "mimo" in testbed.source.clock_source[:1] + testbed.source.time_source[:1]:
         yield "source.clock_source", "the first board is the master, so only the second has mimo"
     choices = {
         "clock_source": n210.CLOCK_SOURCES,

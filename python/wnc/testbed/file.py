@@ -141,6 +141,12 @@ class _Reader:
             if UNDECODED in node.value:
                 raise ValueError("this has letters in an unknown code page; save the file as UTF-8")
             value = FILE_PARSERS[name](node.value)
+            # An escape such as "\ud800" makes text that neither UHD nor the file system can take.
+            node.value.encode(errors="surrogateescape" if isinstance(value, Path) else "strict")
+        except UnicodeEncodeError:
+            raise self._origin.refuse(
+                prefix + name, "this has an escape that is no letter"
+            ) from None
         except ValueError as error:
             raise self._origin.refuse(prefix + name, str(error)) from None
         if isinstance(value, Path):
