@@ -131,9 +131,12 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_the_run():
         [WNC, "loopback", "--rounds", "1e7"], stderr=terminal, env=environment
     ) as run:
         os.close(terminal)
-        shown = b""
-        while shown.count(b"/10000000") < 5:
-            shown += os.read(screen, 4096)
-        run.send_signal(signal.SIGINT)
-        assert run.wait(30) == 130
+        try:
+            shown = b""
+            while shown.count(b"/10000000") < 5:
+                shown += os.read(screen, 4096)
+            run.send_signal(signal.SIGINT)
+            assert run.wait(30) == 130
+        finally:
+            run.kill()
     os.close(screen)
