@@ -108,13 +108,21 @@ def test_overflows_and_a_silent_radio(lab):
 
 
 def test_hosts_that_stall(lab):
-    lab.start_all()
-    for node, symptom in (("source", "unused_slots"), ("relay", "skipped_samples")):
+    def stall(node, *symptoms):
+        def reports():
+            return sum(map(lab.events(node).count, symptoms))
+
+        before = reports()
         lab.processes[node].send_signal(signal.SIGSTOP)
         time.sleep(1.5)
         lab.processes[node].send_signal(signal.SIGCONT)
         assert lab.recovery() <= RECOVERY_ROUNDS
-        lab.await_event(node, symptom)
+        wait_until(lambda: reports() > before)
+
+    lab.start_all()
+    stall("source", "unused_slots")
+    # A relay skips its backlog, unless it has worked through it before its station looks.
+    stall("relay", "skipped_samples", "late_bursts")
 
 
 def test_a_missing_source(lab):

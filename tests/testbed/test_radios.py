@@ -158,6 +158,22 @@ def test_a_late_start_gives_no_samples_until_the_station_asks_again(lab):
     station.close()
 
 
+def test_a_relay_that_stays_behind_its_radio_skips_samples(lab):
+    usrp, node = opened(lab, "relay"), wnc.relay()
+    free = replace(lab.testbed.relay, time_source=("none",))
+    station = wnc.relay_station(replace(lab.testbed, relay=free), node, usrp.source, usrp.sink)
+    too_slow = blocks.throttle(gr.sizeof_gr_complex, lab.testbed.radio.samp_rate / 2)
+    graph = gr.top_block()
+    graph.connect(usrp.source, station, too_slow, node, (station, 1), usrp.sink)
+    graph.start()
+    try:
+        wait_until(lambda: station.stats()["skipped_samples"], 20)
+    finally:
+        graph.stop()
+        graph.wait()
+        station.close()
+
+
 @pytest.mark.parametrize(
     ("section", "change", "cause"),
     [
