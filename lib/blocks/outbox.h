@@ -33,8 +33,13 @@ public:
 
     void append(const core::Complex* values, size_t count)
     {
-        d_values.resize((d_end - d_first) * d_width);
-        d_values.insert(d_values.end(), values, values + count);
+        const size_t start = (d_end - d_first) * d_width;
+        // The room is kept, since insert() and resize() write one float at a time.
+        if (d_values.size() < start + count)
+            d_values.resize(start + count);
+        std::fill(d_values.data() + d_stored, d_values.data() + start, core::Complex());
+        std::copy_n(values, count, d_values.data() + start);
+        d_stored = start + count;
         d_end += static_cast<int64_t>(count / d_width);
     }
 
@@ -53,8 +58,8 @@ public:
     int flush(block& owner, void* buffer, int room)
     {
         const int64_t count = std::min<int64_t>(room, d_end - d_sent);
-        const size_t from = std::min((d_sent - d_first) * d_width, d_values.size());
-        const size_t stored = std::min(count * d_width, d_values.size() - from);
+        const size_t from = std::min((d_sent - d_first) * d_width, d_stored);
+        const size_t stored = std::min(count * d_width, d_stored - from);
         auto* out =
             std::copy_n(d_values.data() + from, stored, static_cast<core::Complex*>(buffer));
         std::fill_n(out, count * d_width - stored, core::Complex());
@@ -67,7 +72,7 @@ public:
             owner.detail()->add_item_tag(d_port, d_tags.front());
         }
         if (empty()) {
-            d_values.clear();
+            d_stored = 0;
             d_first = d_end;
         }
         return static_cast<int>(count);
@@ -76,7 +81,8 @@ public:
 private:
     size_t d_width;
     unsigned d_port;
-    core::Samples d_values; ///< From item d_first on, less any silence at the end.
+    core::Samples d_values; ///< From item d_first on.
+    size_t d_stored = 0;    ///< The values in use. Silence at the end takes none.
     std::deque<tag_t> d_tags;
     int64_t d_first = 0;
     int64_t d_sent = 0;

@@ -94,15 +94,12 @@ TurboBlock::TurboBlock(size_t size, bool sparse)
 void TurboBlock::encode(uint8_t* bits) const
 {
     const size_t size = d_size;
-    const uint16_t* const from = d_interleaver.data();
+    uint8_t* const second = bits + 2 * size;
+    interleave(bits, second);
     std::array<Recursive, 2> encoders{};
     for (size_t n = 0; n < size; n += 8) {
-        uint64_t interleaved = 0;
-#pragma GCC unroll 8
-        for (size_t k = 0; k < 8; ++k)
-            interleaved |= uint64_t{ bits[from[n + k]] } << 8 * k;
         encode_eight(encoders[0], boost::endian::load_little_u64(bits + n), bits + size + n);
-        encode_eight(encoders[1], interleaved, bits + 2 * size + n);
+        encode_eight(encoders[1], boost::endian::load_little_u64(second + n), second + n);
     }
     terminate(encoders[0], bits + planes * size);
     terminate(encoders[1], bits + planes * size + tail_bits / 2);

@@ -49,6 +49,8 @@ public:
     };
 
 private:
+    void interleave(const uint8_t* bits, uint8_t* out) const;
+
     size_t d_size;
     size_t d_windows = row_size;
     size_t d_rows;

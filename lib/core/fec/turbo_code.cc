@@ -31,15 +31,14 @@ float typical_size(const float* llrs, size_t count)
     for (size_t n = 0; n < count && end - sample.begin() < 16; ++n)
         take(llrs[n]);
     // Counting needs no branches, and so beats sorting.
-    const auto rank = (end - sample.begin()) * 7 / 10;
-    const auto unused = sample.end() - end;
-    float percentile = 0;
-    for (const float size : sample) {
-        int smaller = 0;
-        for (const float other : sample)
-            smaller += other < size ? 1 : 0;
-        percentile = std::max(percentile, smaller - unused <= rank ? size : 0);
-    }
+    std::array<int, sample.size()> smaller{};
+    for (const float* other = sample.begin(); other != end; ++other)
+        for (size_t n = 0; n < sample.size(); ++n)
+            smaller[n] += *other < sample[n] ? 1 : 0;
+    const auto rank = static_cast<int>(end - sample.begin()) * 7 / 10;
+    for (size_t n = 0; n < sample.size(); ++n)
+        sample[n] *= smaller[n] <= rank ? 1.0F : 0.0F;
+    const float percentile = *std::max_element(sample.begin(), sample.end());
     return percentile > 0 ? percentile : 1;
 }
 

@@ -249,11 +249,32 @@ struct alignas(64) Workspace {
     std::array<uint8_t, (states + 2) * largest_block> scratch;
 };
 
+Workspace& workspace()
+{
+    thread_local const auto space = std::make_unique<Workspace>();
+    return *space;
+}
+
 } // namespace
+
+void TurboBlock::interleave(const uint8_t* bits, uint8_t* out) const
+{
+    // The decoder's rows pay only when they are wide enough to transpose as vectors.
+    if (d_windows < 16) {
+        std::transform(d_interleaver.begin(), d_interleaver.end(), out,
+                       [bits](uint16_t from) { return bits[from]; });
+        return;
+    }
+    int8_t* const rows = workspace().to_first.data();
+    int8_t* const moved = workspace().to_second.data();
+    transpose(reinterpret_cast<const int8_t*>(bits), d_rows, d_windows, d_rows, rows, row_size);
+    HWY_DYNAMIC_DISPATCH(shuffle_rows)(d_shuffles[1].data(), d_rows, rows, moved);
+    transpose(moved, row_size, d_rows, d_windows, reinterpret_cast<int8_t*>(out), d_rows);
+}
 
 void TurboBlock::decode(const int8_t* soft, const TurboOptions& options, int8_t* posteriors) const
 {
-    thread_local const auto space = std::make_unique<Workspace>();
+    Workspace* const space = &workspace();
     const size_t plane = d_rows * row_size;
     int8_t* const to_first = space->to_first.data();
     int8_t* const to_second = space->to_second.data();

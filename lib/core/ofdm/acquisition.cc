@@ -127,11 +127,7 @@ Row Demodulator::window(const Complex* samples, int row)
     const Complex turn = d_gain * phasor(-d_carrier_offset * symbol_size * row);
     kernels::mix(samples, d_dc, d_ramp.data(), turn, d_fft.in.data(), fft_size);
     d_fft.run();
-    Row cells;
-#pragma GCC unroll 52
-    for (int column = 0; column < carriers; ++column)
-        cells[column] = d_fft.out[column_bin[column]];
-    return cells;
+    return d_fft.carriers_out();
 }
 
 /// How late the burst is, from the phase slope of the training. Empty if that shows no channel.

@@ -81,9 +81,10 @@ void ChannelEstimator::read_payload(const Burst& burst, int first_lane, Second s
     d_second = second;
     const Row* rows = burst.rows.data();
     const auto row_count = static_cast<int>(burst.rows.size());
-    d_payload.clear();
+    d_payload.resize((burst.rows.size() - preamble_rows) * data_carriers);
+    Complex* next = d_payload.data();
     for (int row = preamble_rows; row < row_count; ++row)
-        d_payload.insert(d_payload.end(), rows[row].begin(), rows[row].begin() + data_carriers);
+        next = std::copy_n(rows[row].begin(), data_carriers, next);
     LaneTracker& leader = d_lanes[lane_at(0)];
     LaneTracker& other = d_lanes[lane_at(1)];
     leader.add_pilots(rows, row_count);

@@ -4,6 +4,7 @@
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
+#include <cstring>
 #include <mutex>
 
 namespace gr::wnc::core {
@@ -26,6 +27,23 @@ Fft::~Fft()
 }
 
 void Fft::run() { fftwf_execute(d_plan); }
+
+// GCC would assign each part of a complex number by itself, hence memcpy.
+void Fft::set_carriers(const Row& row)
+{
+#pragma GCC unroll 52
+    for (int column = 0; column < carriers; ++column)
+        std::memcpy(&in[column_bin[column]], &row[column], sizeof(Complex));
+}
+
+Row Fft::carriers_out() const
+{
+    Row row;
+#pragma GCC unroll 52
+    for (int column = 0; column < carriers; ++column)
+        std::memcpy(&row[column], &out[column_bin[column]], sizeof(Complex));
+    return row;
+}
 
 void fill_ramp(double step, Complex* out, size_t count)
 {

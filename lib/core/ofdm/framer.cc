@@ -52,9 +52,7 @@ Row Framer::weighted_cells(const Complex* data) const
 void Framer::next(const Complex* data, Complex* samples)
 {
     const Row row = weighted_cells(data);
-#pragma GCC unroll 52
-    for (int column = 0; column < carriers; ++column)
-        d_fft.in[column_bin[column]] = row[column];
+    d_fft.set_carriers(row);
     d_fft.run();
     std::copy(d_fft.out.end() - prefix_size, d_fft.out.end(), samples);
     std::copy(d_fft.out.begin(), d_fft.out.end(), samples + prefix_size);

@@ -21,6 +21,11 @@ public:
     /// Transforms `in`, which it leaves as it is, into `out`.
     void run();
 
+    /// Puts each carrier into its bin of `in`.
+    void set_carriers(const Row& row);
+    /// The carriers among the bins of `out`.
+    Row carriers_out() const;
+
     alignas(64) std::array<Complex, fft_size> in{};
     alignas(64) std::array<Complex, fft_size> out{};
 
