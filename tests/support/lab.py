@@ -119,13 +119,16 @@ class Lab(ExitStack):
     def events(self, node):
         return [entry["event"] for entry in self.entries(node, "event")]
 
+    def count_events(self, node, *names):
+        return sum(event in names for event in self.events(node))
+
     def stats(self, node):
         return self.entries(node, "status", "final")[-1]["stats"]
 
-    def await_event(self, node, name, count=1):
+    def await_event(self, node, *names, count=1):
         def happened():
             assert self.processes[node].poll() is None, self.output(node)
-            return self.events(node).count(name) >= count
+            return self.count_events(node, *names) >= count
 
         wait_until(happened)
 

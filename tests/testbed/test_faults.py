@@ -82,11 +82,11 @@ def test_nodes_start_in_any_order_and_any_can_be_killed_and_restarted(lab):
     wait_until(lambda: lab.arrivals)
     wait_until(lambda: lab.stats("destination_b").get("packets"))
     for node, witness in (("relay", "source"), ("source", "relay"), ("destination_a", "source")):
-        unheard = lab.events(witness).count(f"{node}_unheard")
+        unheard = lab.count_events(witness, f"{node}_unheard")
         lab.processes[node].kill()
-        lab.await_event(witness, f"{node}_unheard", unheard + 1)
+        lab.await_event(witness, f"{node}_unheard", count=unheard + 1)
         lab.start(node)
-        lab.await_event(node, "started", 2)
+        lab.await_event(node, "started", count=2)
         assert lab.recovery() <= RECOVERY_ROUNDS
         assert f"{node}_restarted" in lab.events(witness)
     assert len({device.epoch for device in lab.air.devices.values()}) == 1
@@ -109,15 +109,12 @@ def test_overflows_and_a_silent_radio(lab):
 
 def test_hosts_that_stall(lab):
     def stall(node, *symptoms):
-        def reports():
-            return sum(map(lab.events(node).count, symptoms))
-
-        before = reports()
+        before = lab.count_events(node, *symptoms)
         lab.processes[node].send_signal(signal.SIGSTOP)
         time.sleep(1.5)
         lab.processes[node].send_signal(signal.SIGCONT)
         assert lab.recovery() <= RECOVERY_ROUNDS
-        wait_until(lambda: reports() > before)
+        lab.await_event(node, *symptoms, count=before + 1)
 
     lab.start_all()
     stall("source", "unused_slots")
@@ -211,5 +208,5 @@ def test_a_two_way_relay_survives_a_restart_of_either_terminal(tmp_path):
             lab.processes[node].kill()
             lab.await_event("relay", f"{node}_unheard")
             lab.start(node)
-            lab.await_event(node, "started", 2)
+            lab.await_event(node, "started", count=2)
             assert lab.recovery() <= RECOVERY_ROUNDS
