@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from gnuradio import gr, uhd
+from gnuradio import gr, uhd, wnc
 from gnuradio.grc.core.platform import Platform
 from gnuradio.wnc.testbed.settings import NODES
 from gnuradio.wnc.testbed.virtual import sink, source
@@ -144,6 +144,48 @@ def test_a_usrp_program_stops_before_its_radio_without_a_frequency(programs, tmp
     result = run_wnc("virtual", programs / "usrp_source.py", cwd=tmp_path)
     assert result.returncode == 2
     assert "radio.frequency: not set" in result.stderr
+
+
+#: A program's own main(), on stock blocks that signal it once it waits, and again as it stops.
+INTERRUPTED = """
+import signal, threading
+from gnuradio import blocks, gr
+from {name} import main
+
+class Graph(gr.top_block):
+    def __init__(self, **options):
+        super().__init__()
+        self.connect(blocks.null_source(1), blocks.null_sink(1))
+        self.alarm = threading.Timer(0.1, signal.raise_signal, [signal.{first}])
+
+    def wait(self):
+        print("wait")
+        self.alarm.start()
+        super().wait()
+        print("ended")
+
+    def stop(self):
+        print("stop")
+        signal.raise_signal(signal.SIGINT)
+        super().stop()
+
+main(Graph)
+"""
+
+
+@pytest.mark.parametrize("first", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", [path.stem for path in FLOWGRAPHS if "usrp_" in path.stem])
+def test_an_interrupted_usrp_program_waits_only_once(programs, name, first):
+    """Two threads in wait() crash GNU Radio, but too rarely for an exit code to show it."""
+    command = [sys.executable, "-c", INTERRUPTED.format(name=name, first=first)]
+    result = subprocess.run(command, cwd=programs, capture_output=True, text=True, timeout=60)
+    assert result.stdout.split() == ["wait", "stop", "ended"]
+    assert result.returncode == 0, result.stderr
+
+
+def test_only_a_flowgraph_can_be_stopped_on_interrupt():
+    with pytest.raises(TypeError, match="graph"):
+        wnc.stop_on_interrupt(wnc.relay())
 
 
 DRIVER = """

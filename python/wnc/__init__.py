@@ -42,6 +42,7 @@ from .nodes.butterfly import destination, relay, source, source_pair
 from .nodes.controller import mode_controller
 from .nodes.meter import link_meter
 from .nodes.two_way import analog_terminal, nested_terminal, terminal
+from .signals import stop_on_interrupt
 from .testbed.destination_station import destination_station
 from .testbed.file import load_testbed, preview_testbed
 from .testbed.relay_station import relay_station
@@ -93,6 +94,7 @@ __all__ = [
     "source_encoder",
     "source_pair",
     "source_station",
+    "stop_on_interrupt",
     "superposition_mapper",
     "terminal",
     "terminal_station",

@@ -77,6 +77,7 @@ def public():
         fact.partition("(")[0] for fact in surface.python_facts("wnc", wnc) if "(" in fact
     }
     with_arguments.discard("wnc.linear.joint_rank")  # It has no keywords.
+    with_arguments.discard("wnc.stop_on_interrupt")  # It would take pytest's own signals.
     wanted = (path for path in with_arguments if not _is_record(path) and "_station" not in path)
     return sorted([*wanted, "wnc.map_book.choose"])
 

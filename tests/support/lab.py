@@ -104,10 +104,12 @@ class Lab(ExitStack):
         self.processes[node] = process
 
     def interrupt(self):
-        """Returns the exit codes."""
+        """Returns the exit codes, and prints the nodes' output for pytest to show on a failure."""
         for process in self.processes.values():
             process.send_signal(signal.SIGINT)
-        return {node: process.wait(30) for node, process in self.processes.items()}
+        codes = {node: process.wait(30) for node, process in self.processes.items()}
+        print(*map(self.output, codes), sep="\n")
+        return codes
 
     def output(self, node):
         return (self.directory / f"{node}.txt").read_text()

@@ -12,6 +12,7 @@ from pathlib import Path
 import click
 
 from ..nodes.values import PARSERS, Number, whole
+from ..signals import last_chance, raise_on_interrupt, time_limit
 from ..testbed.checks import check_consistent
 from ..testbed.file import load_testbed
 from ..testbed.program import NodeProgram, run_air
@@ -19,7 +20,6 @@ from ..testbed.settings import ALL_NODES, FLOWS, TERMINALS, Testbed, Virtual
 from .files import file_options, report_gaps
 from .options import Parsed, bad_arguments, config_option, json_option, record_option
 from .output import print_json
-from .signals import last_chance, stop_on_signals, time_limit
 
 _START_SECONDS = 10
 _FINISH_SECONDS = 20
@@ -70,7 +70,7 @@ def node(
     terminal_a and terminal_b. Or it is air, which serves the virtual radios. Nodes
     may start in any order.
     """
-    stop_on_signals()
+    raise_on_interrupt()
     with bad_arguments():
         for name, value in {"rounds": rounds, "record": record, **files}.items():
             if value and role not in _ROLES_OF[name]:

@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from ..nodes.values import Number
+from ..signals import raise_on_interrupt
 from .options import Parsed, bad_arguments
-from .signals import stop_on_signals
 from .sweep import percent_bar, start_workers, worker_options
 
 
@@ -46,7 +46,7 @@ def reproduce(
     from ..experiments.figures.catalogue import full_names, save_figure
     from ..experiments.figures.runner import Runner
 
-    stop_on_signals()
+    raise_on_interrupt()
     with ExitStack() as stack:
         with bad_arguments():
             figures = full_names(names)

@@ -16,9 +16,9 @@ from ..experiments.sweep.point import BATCHES_BEFORE_STOPPING, Batching
 from ..experiments.sweep.sweep import PICTURE, TABLE, Sweep
 from ..experiments.sweep.table import cell
 from ..nodes.values import whole
+from ..signals import raise_on_interrupt
 from .options import LINK, MODEM, Command, Parsed, bad_arguments, json_option
 from .output import print_json, progress_bar
-from .signals import stop_on_signals
 from .theory import THEORY
 
 _VALUES_HELP = f"""\b
@@ -80,7 +80,7 @@ def _add_engine(engine: str, fields: dict[str, str]) -> None:
         errors: int | None = None,
         **options: list[Any] | None,
     ) -> None:
-        stop_on_signals()
+        raise_on_interrupt()
         with ExitStack() as stack:
             with bad_arguments():
                 # In the order of the help, whatever the order on the command line.

@@ -9,11 +9,11 @@ from typing import Any
 import click
 
 from ..experiments.testbed import VirtualTestbed, scenario_of
+from ..signals import raise_on_interrupt
 from ..testbed.file import DEFAULT_FILE, example_text, load_testbed
 from .options import bad_arguments, config_option
 from .output import progress_bar
 from .runs import conclude, prepare, run_options
-from .signals import stop_on_signals
 
 
 @click.command()
@@ -38,7 +38,7 @@ def testbed(
     if show_config:
         click.echo(example_text(options["scheme"]), nl=False)
         return
-    stop_on_signals()
+    raise_on_interrupt()
     with ExitStack() as stack:
         with bad_arguments():
             settings = load_testbed(config or DEFAULT_FILE)

@@ -4,22 +4,45 @@
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from gnuradio import gr
+
+from .arguments import typed
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def stop_on_signals() -> None:
-    """The first raises KeyboardInterrupt. Later ones would break into the cleaning up."""
+@typed
+def stop_on_interrupt(graph: gr.top_block) -> None:
+    """Makes Ctrl-C or SIGTERM stop a started flowgraph, so that the program's `wait()` returns.
 
-    def interrupt(*_: Any) -> None:
-        ignore_signals()
+    It replaces Companion's handler, which starts a second `wait()` beside the program's: GNU Radio
+    can crash when two threads join the same blocks. Call it on the main thread.
+    """
+    _at_first_signal(graph.stop)
+
+
+def raise_on_interrupt() -> None:
+    """Makes SIGTERM raise KeyboardInterrupt, as Ctrl-C does."""
+
+    def interrupt() -> None:
         raise KeyboardInterrupt
 
+    _at_first_signal(interrupt)
+
+
+def _at_first_signal(action: Callable[[], None]) -> None:
+    """Later ones are ignored, since they would break into the cleaning up."""
+
+    def handle(*_: Any) -> None:
+        ignore_signals()
+        action()
+
     for number in _SIGNALS:
-        signal.signal(number, interrupt)
+        signal.signal(number, handle)
 
 
 def ignore_signals() -> None:
