@@ -20,7 +20,8 @@ def stop_on_interrupt(graph: gr.top_block) -> None:
     """Makes Ctrl-C or SIGTERM stop a started flowgraph, so that the program's `wait()` returns.
 
     It replaces Companion's handler, which starts a second `wait()` beside the program's: GNU Radio
-    can crash when two threads join the same blocks. Call it on the main thread.
+    can crash when two threads join the same blocks. Call it on the main thread. After the first
+    signal both are ignored, so that the program can complete its files.
     """
     _at_first_signal(graph.stop)
 
