@@ -52,6 +52,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - label: rx
@@ -75,6 +81,9 @@ outputs:
   domain: message
   optional: true
 - id: broadcast
+  domain: message
+  optional: true
+- id: report
   domain: message
   optional: true
 - id: stats
@@ -101,6 +110,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
     )
 
 documentation: |-
@@ -114,6 +124,7 @@ documentation: |-
       out: the other terminal's packets, with a `sequence` number. Only correct ones come out.
       sent: each frame that it sends, which a recording needs.
       broadcast: the other's constellation after removal, as a PDU every 40,000 samples.
+      report: SNRs and frame errors, for an air that awaits reports.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters
@@ -129,5 +140,7 @@ documentation: |-
       Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
           packets, or for an EOF message.
       Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+      Retransmit: Send lost frames again. The terminals acknowledge over the air, so this
+          needs no wire. If either has it on, both retransmit.
 
 file_format: 1

@@ -54,7 +54,8 @@ documentation: |-
       out: the packets, as PDUs of bytes with a `sequence` number. Only correct ones come
           out.
       broadcast, overheard: equalised constellations, as PDUs every 40,000 samples.
-      report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds.
+      report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds,
+          and acknowledgements if the source retransmits.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters

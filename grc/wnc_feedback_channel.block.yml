@@ -77,7 +77,7 @@ documentation: |-
 
   Ports
       clock: the relay's output samples.
-      in: the relay's feedback.
+      in: the relay's feedback, and any reports and acknowledgements.
       out: one PDU per round for the sources, empty when nothing arrives.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
@@ -90,6 +90,7 @@ documentation: |-
           in parts per million.
       Seed: One seed gives one result. Give each block its own.
       Await Reports: Each round waits for both destinations' report ports, which must then
-          be connected to the feedback input, so that an adaptive run repeats exactly.
+          be connected to the feedback input, so that a run that adapts or retransmits
+          repeats exactly.
 
 file_format: 1

@@ -34,7 +34,8 @@ documentation: |-
       in: received samples.
       out: the packets, as PDUs of bytes with a `sequence` number. Only correct ones come
           out.
-      report: the SNR of each carrier, as a PDU every four bursts.
+      report: the SNR of each carrier, as a PDU every four bursts, and
+          acknowledgements if the sender retransmits.
       broadcast: the equalised constellation, as a PDU every 40,000 samples.
       stats: a dictionary every 100,000 samples, with snr_db, carrier_offset, level_dbfs,
           and a diagnosis of what it hears.

@@ -35,6 +35,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - id: in
@@ -68,6 +74,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
     )
 
 documentation: |-
@@ -75,7 +82,7 @@ documentation: |-
 
   Ports
       in: PDUs of bytes, from empty to 1 MiB. Up to 32 MiB wait in a queue.
-      feedback: from a Link Sender Station, in lockstep.
+      feedback: from a Link Sender Station, in lockstep, and any acknowledgements.
       out: samples, with zeros between bursts.
       stats: counters, as a dictionary every 100,000 samples.
 
@@ -88,5 +95,7 @@ documentation: |-
       Idle Fill: Pad a burst when packets do not fill it. When off, the burst waits for
           packets, or for an EOF message.
       Lockstep: Each burst waits for its message from a Link Sender Station.
+      Retransmit: Send lost frames again. The receiver's report port must then lead to
+          feedback: directly, through the air's feedback input, or through the stations.
 
 file_format: 1

@@ -48,6 +48,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - label: rx
@@ -100,6 +106,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
     )
 
 documentation: |-
@@ -129,5 +136,7 @@ documentation: |-
       Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
           packets, or for an EOF message.
       Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+      Retransmit: Send lost frames again. The terminals acknowledge over the air, so this
+          needs no wire. If either has it on, both retransmit.
 
 file_format: 1

@@ -81,6 +81,12 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - id: in
@@ -124,6 +130,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
         scheme=${scheme_file} or ${scheme},
         adapt=${adapt},
     )
@@ -169,5 +176,7 @@ documentation: |-
       Adapt: Ignore the mode above, hold the data until a Mode Controller has settled, and
           send a safe mode whenever its orders stop.
       Scheme File: The ID of a Scheme File, in place of the Scheme; else None.
+      Retransmit: Send lost frames again. The receiver's report port must then lead to
+          feedback: directly, through the air's feedback input, or through the stations.
 
 file_format: 1

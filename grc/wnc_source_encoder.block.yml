@@ -76,6 +76,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - id: in
@@ -120,6 +126,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
         scheme=${scheme},
         await_order=${await_order},
     )
@@ -161,5 +168,7 @@ documentation: |-
       Scheme: The butterfly, or one of the paper's references. Three-step sources take
           turns on QAM of 2 (N_b + N_s) bits, up to 8; multi-user ones both send QPSK.
       Await Order: Hold the data for up to 500 rounds, until a Mode Controller has settled.
+      Retransmit: Send lost frames again. The receiver's report port must then lead to
+          feedback: directly, through the air's feedback input, or through the stations.
 
 file_format: 1

@@ -59,6 +59,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['On', 'Off']
   hide: part
+- id: reliable
+  label: Retransmit
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 
 inputs:
 - label: rx
@@ -82,6 +88,9 @@ outputs:
   domain: message
   optional: true
 - id: broadcast
+  domain: message
+  optional: true
+- id: report
   domain: message
   optional: true
 - id: stats
@@ -108,6 +117,7 @@ templates:
         rounds=${rounds},
         idle_fill=${idle_fill},
         lockstep=${lockstep},
+        reliable=${reliable},
     )
   callbacks:
   - set_prerotation(${prerotation})
@@ -123,6 +133,7 @@ documentation: |-
       out: the other terminal's packets, with a `sequence` number. Only correct ones come out.
       sent: each frame that it sends, which a recording needs.
       broadcast: an equalised constellation, as a PDU every 40,000 samples.
+      report: SNRs and frame errors, for an air that awaits reports.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters
@@ -140,5 +151,7 @@ documentation: |-
       Idle Fill: Pad a round when packets do not fill it. When off, the round waits for
           packets, or for an EOF message.
       Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
+      Retransmit: Send lost frames again. The terminals acknowledge over the air, so this
+          needs no wire. If either has it on, both retransmit.
 
 file_format: 1

@@ -287,7 +287,8 @@ documentation: |-
       Sample Rate: Samples per second.
       Seed: One seed gives one result. Give each block its own.
       Await Reports: Each round waits for both terminals' report ports, which must then
-          be connected to the feedback input, so that an adaptive run repeats exactly.
+          be connected to the feedback input, so that a run that adapts or retransmits
+          repeats exactly.
       Doppler (Hz): The largest Doppler shift of continuous fading on each link, which is
           Rayleigh unless there is a Rician factor; None for no motion.
       Tone (dB): A tone at each receiver, in dB against its strongest link; None for no

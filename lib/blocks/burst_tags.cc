@@ -32,6 +32,8 @@ struct Keys {
     pmt::pmt_t correction = pmt::mp("correction");
     pmt::pmt_t probes = pmt::mp("probes");
     pmt::pmt_t passed = pmt::mp("passed");
+    pmt::pmt_t reliable = pmt::mp("reliable");
+    pmt::pmt_t repeat = pmt::mp("repeat");
     pmt::pmt_t weights = pmt::mp("weights");
     pmt::pmt_t repeated = pmt::mp("repeated");
     pmt::pmt_t frequency = pmt::mp("frequency");
@@ -91,7 +93,9 @@ std::optional<core::Header> parse_header(const Entries& entries)
                          field(keys().correction, 255, 0),
                          field(keys().probes, 3, 0),
                          field(keys().passed, 7, 0),
-                         field(keys().version, 2, 1) };
+                         field(keys().version, 2, 1),
+                         entries.get(keys().reliable) == pmt::PMT_T,
+                         entries.get(keys().repeat) == pmt::PMT_T };
 }
 
 void put_format(pmt::pmt_t& dict, const core::Format& format)
@@ -122,6 +126,10 @@ pmt::pmt_t steady_entries(const core::Header& header)
     pmt::pmt_t dict = pmt::make_dict();
     if (header.least_version > 1)
         put(dict, keys().version, header.least_version);
+    if (header.reliable)
+        put(dict, keys().reliable, pmt::PMT_T);
+    if (header.repeat)
+        put(dict, keys().repeat, pmt::PMT_T);
     put(dict, keys().passed, header.passed);
     put(dict, keys().probes, header.probes);
     put_format(dict, header.format);
@@ -144,7 +152,8 @@ pmt::pmt_t to_pmt(const core::Header& header)
     SharedTail& tail = latest[static_cast<int>(header.sender)];
     if (!tail.entries || tail.header.format != header.format ||
         tail.header.probes != header.probes || tail.header.passed != header.passed ||
-        tail.header.least_version != header.least_version)
+        tail.header.least_version != header.least_version ||
+        tail.header.reliable != header.reliable || tail.header.repeat != header.repeat)
         tail = { steady_entries(header), header };
     pmt::pmt_t dict = tail.entries;
     put(dict, keys().correction, header.correction);

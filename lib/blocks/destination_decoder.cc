@@ -13,6 +13,9 @@
 namespace gr::wnc {
 namespace {
 
+/// In broadcasts. Each tells of 64 rounds, so losing most of them only delays the sender.
+constexpr int acknowledgement_interval = 2;
+
 class DestinationBlock final : public destination_decoder, public BurstReader
 {
 public:
@@ -25,8 +28,8 @@ public:
             const std::scoped_lock lock(d_mutex);
             take_sent(message);
         });
-        for (const pmt::pmt_t& port :
-             { d_packet_port, d_report_port, d_broadcast_port, d_overheard_port, d_guess_port })
+        for (const pmt::pmt_t& port : { d_packet_port, d_report_port, d_broadcast_port,
+                                        d_overheard_port, d_guess_port, d_own_source_port })
             message_port_register_out(port);
     }
 
@@ -67,11 +70,34 @@ private:
             message_port_pub(d_report_port,
                              make_report(d_destination.observer(), start, *reply.report));
         }
-        for (const core::Packet& packet : reply.packets)
+        for (const core::Packet& packet : reply.content.packets)
             message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
+        acknowledge(reply, start);
         if (is_broadcast && d_snapshots.due(start)) {
             show(d_broadcast_port, d_destination.broadcast_constellation());
             show(d_overheard_port, d_destination.overheard_constellation());
+        }
+    }
+
+    /// A terminal's go over the air, so its own source gets them, and the other terminal's too.
+    void acknowledge(const core::Destination::Reply& reply, int64_t time)
+    {
+        const auto publish = [&](const pmt::pmt_t& port, core::Role flow,
+                                 const core::Acknowledgement& told) {
+            const core::Bytes record = told.pack(flow);
+            message_port_pub(port, with_entry(make_acknowledgement(flow, time, record), d_own_key,
+                                              port == d_own_source_port ? 1 : 0));
+            return static_cast<int64_t>(record.size());
+        };
+        const core::Role flow = d_destination.flow();
+        if (has_listener(d_own_source_port)) {
+            if (reply.content.acknowledgement)
+                publish(d_own_source_port, core::other(flow), *reply.content.acknowledgement);
+            if (reply.acknowledgement)
+                publish(d_own_source_port, flow, *reply.acknowledgement);
+        } else if (reply.acknowledgement && ++d_unacknowledged >= acknowledgement_interval) {
+            d_unacknowledged = 0;
+            d_acknowledgement_bytes += publish(d_report_port, flow, *reply.acknowledgement);
         }
     }
 
@@ -137,6 +163,7 @@ private:
     {
         core::Stats stats = with_reader_stats(d_destination.stats());
         stats["report_bytes"] = d_report_bytes;
+        stats["acknowledgement_bytes"] = d_acknowledgement_bytes;
         stats["overlapping_broadcasts"] = d_overlapping;
         return stats;
     }
@@ -147,6 +174,8 @@ private:
     const pmt::pmt_t d_overheard_port = pmt::mp("overheard");
     const pmt::pmt_t d_sent_port = pmt::mp("sent");
     const pmt::pmt_t d_guess_port = pmt::mp("_guess");
+    const pmt::pmt_t d_own_source_port = pmt::mp("_own_source");
+    const pmt::pmt_t d_own_key = pmt::mp("own_node");
     const pmt::pmt_t d_round_key = pmt::mp("round");
     const pmt::pmt_t d_sequence_key = pmt::mp("sequence");
     core::Destination d_destination;
@@ -159,6 +188,8 @@ private:
     Clock::time_point d_next_look;
     int64_t d_told_time = 0;
     int64_t d_report_bytes = 0;
+    int d_unacknowledged = 0;
+    int64_t d_acknowledgement_bytes = 0;
     Snapshots d_snapshots;
 };
 

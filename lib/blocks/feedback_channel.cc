@@ -15,8 +15,12 @@ namespace {
 constexpr int max_delay = 200;
 /// A destination hears a round one slot after the relay, and is given until the next but one.
 constexpr int destination_lag = 2;
-/// Within a round, the observers' reports come in their order, and then the feedback.
+/// A round has a place for each observer's report, the feedback, and each flow's acknowledgement.
 constexpr int64_t feedback_place = 3;
+constexpr int64_t flow_count = 2;
+constexpr int64_t place_count = feedback_place + 1 + flow_count;
+/// A burst that a destination hears starts from 0 to 2/3 of the way through its round.
+constexpr double latest_start = 0.75;
 
 class FeedbackBlock final : public feedback_channel, public Reporter
 {
@@ -55,6 +59,14 @@ public:
         d_followed = std::move(link);
     }
 
+    void leave_out_relay() override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_period /= 2 * d_hop;
+        d_input_hop = 1;
+        d_reached[2] = INFINITY;
+    }
+
     bool start() override
     {
         Reporter::start();
@@ -83,6 +95,11 @@ public:
     }
 
 private:
+    struct Held {
+        int64_t time;
+        core::Bytes record;
+    };
+
     void advance(int samples)
     {
         d_samples += std::exchange(d_missed, 0) + samples;
@@ -94,7 +111,7 @@ private:
     void take_round_length(int64_t tagged)
     {
         if (const int64_t length = d_followed ? d_followed->round_length() : tagged; length > 0)
-            d_period = static_cast<double>(length) * d_hop;
+            d_period = static_cast<double>(length) * d_input_hop;
     }
 
     void hold(const pmt::pmt_t& message)
@@ -102,22 +119,25 @@ private:
         const auto pdu = read_pdu(message);
         const auto time = pdu ? read_count(pdu->metadata, d_time_key) : std::nullopt;
         const auto observer = pdu ? read_count(pdu->metadata, observer_key()) : std::nullopt;
-        if (!pdu || !time || observer.value_or(0) >= feedback_place) {
+        const auto flow = pdu ? read_count(pdu->metadata, flow_key()) : std::nullopt;
+        if (!pdu || !time || observer.value_or(0) >= feedback_place ||
+            flow.value_or(0) >= flow_count) {
             ++d_malformed;
             return;
         }
-        const int64_t place = observer.value_or(feedback_place);
-        const bool from_destination = observer.value_or(0) > 0;
+        const int64_t place = flow ? feedback_place + 1 + *flow : observer.value_or(feedback_place);
+        const bool from_destination = flow || observer.value_or(0) > 0;
         const double rounds =
             static_cast<double>(*time) / d_period / (from_destination ? d_hop : 1);
-        if (from_destination && pdu->size == 0) {
+        if (from_destination && !flow && pdu->size == 0) {
             d_reached[place] = rounds;
             return;
         }
         // A burst that ends after the middle of a round is answered too late for that one.
         const auto known = static_cast<double>(read_count(pdu->metadata, d_known_key).value_or(0));
-        const int64_t measured = std::max(std::llround(rounds - (from_destination ? 0.5 : 0)),
-                                          std::llround(std::ceil(known / d_period - 0.5)));
+        const double early = flow ? latest_start - 0.5 : from_destination ? 0.5 : 0;
+        const int64_t measured =
+            std::max(std::llround(rounds - early), std::llround(std::ceil(known / d_period - 0.5)));
         const int64_t due =
             std::max(measured + d_delay + (from_destination ? destination_lag : 0), d_next_round);
         const uint64_t key = d_seed + feedback_place - place;
@@ -125,7 +145,10 @@ private:
         if (due > d_next_round + int64_t{ 2 } * max_delay + destination_lag)
             ++d_malformed;
         else if (draw < d_loss ||
-                 !d_in_flight.try_emplace({ due, place }, pdu->data, pdu->data + pdu->size).second)
+                 !d_in_flight
+                      .try_emplace({ due, place },
+                                   Held{ *time, { pdu->data, pdu->data + pdu->size } })
+                      .second)
             ++d_lost;
     }
 
@@ -141,16 +164,37 @@ private:
     void deliver_due()
     {
         for (; next_round_is_known(); ++d_next_round) {
-            for (int64_t place = 0; place <= feedback_place; ++place) {
-                const auto held = d_in_flight.extract({ d_next_round, place });
-                d_delivered += held ? 1 : 0;
-                if (place == feedback_place)
-                    message_port_pub(d_out_port, make_pdu(d_round_key, d_next_round,
-                                                          held ? held.mapped() : core::Bytes()));
-                else if (held)
-                    message_port_pub(d_out_port, make_pdu(observer_key(), place, held.mapped()));
+            core::Bytes feedback;
+            for (int64_t place = 0; place < place_count; ++place) {
+                const auto found = d_in_flight.extract({ d_next_round, place });
+                if (!found)
+                    continue;
+                ++d_delivered;
+                const auto& [time, record] = found.mapped();
+                if (place < feedback_place)
+                    message_port_pub(d_out_port, make_pdu(observer_key(), place, record));
+                else if (place > feedback_place)
+                    message_port_pub(
+                        d_out_port,
+                        make_acknowledgement(static_cast<core::Role>(place - feedback_place - 1),
+                                             time, record));
+                else
+                    feedback = record;
             }
+            message_port_pub(d_out_port, leave(feedback));
         }
+    }
+
+    /// Lets the next round start.
+    pmt::pmt_t leave(const core::Bytes& feedback) const
+    {
+        const pmt::pmt_t pdu = make_pdu(d_round_key, d_next_round, feedback);
+        if (!d_await_reports)
+            return pdu;
+        const double heard =
+            static_cast<double>(d_next_round - d_delay - destination_lag) + latest_start;
+        const int64_t heard_time = std::llround(std::max(0.0, heard) * d_period * d_hop);
+        return with_entry(with_entry(pdu, d_heard_key, heard_time), d_delay_key, d_delay);
     }
 
     core::Stats collect_stats() const override
@@ -165,7 +209,10 @@ private:
     const pmt::pmt_t d_time_key = pmt::mp("time");
     const pmt::pmt_t d_known_key = pmt::mp("known");
     const pmt::pmt_t d_round_key = pmt::mp("round");
-    double d_hop; ///< A receiver's clock over its transmitter's.
+    const pmt::pmt_t d_heard_key = pmt::mp("heard");
+    const pmt::pmt_t d_delay_key = pmt::mp("delay");
+    double d_hop;               ///< A receiver's clock over its transmitter's.
+    double d_input_hop = d_hop; ///< That of its own samples over the sources'.
     double d_period;
     std::shared_ptr<air_link> d_followed;
     std::vector<tag_t> d_tags;
@@ -174,7 +221,7 @@ private:
     bool d_await_reports;
     double d_loss = 0;
     std::array<double, 3> d_reached{}; ///< Each observer's time, in rounds.
-    std::map<std::pair<int64_t, int64_t>, core::Bytes> d_in_flight;
+    std::map<std::pair<int64_t, int64_t>, Held> d_in_flight;
     int64_t d_samples = 0;
     int64_t d_next_round = 0;
     int64_t d_delivered = 0;

@@ -83,7 +83,8 @@ private:
         d_tally.count_round(header, arrival.start, d_flow, codec->plan());
         if (header.is_probe(d_flow) || !frame)
             return;
-        for (const core::Packet& packet : d_tally.deliver(*frame, d_flow, codec->plan()))
+        for (const core::Packet& packet :
+             d_tally.deliver(*frame, header.round, d_flow, codec->plan()).packets)
             message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
     }
 

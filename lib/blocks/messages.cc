@@ -9,6 +9,7 @@ namespace {
 struct Keys {
     pmt::pmt_t noise = pmt::mp("noise_variance");
     pmt::pmt_t observer = pmt::mp("observer");
+    pmt::pmt_t flow = pmt::mp("flow");
     pmt::pmt_t time = pmt::mp("time");
     pmt::pmt_t order_round = pmt::mp("order_round");
     pmt::pmt_t order_rounds = pmt::mp("order_rounds");
@@ -42,6 +43,7 @@ struct ToPmt {
 } // namespace
 
 const pmt::pmt_t& observer_key() { return keys().observer; }
+const pmt::pmt_t& flow_key() { return keys().flow; }
 const pmt::pmt_t& noise_key() { return keys().noise; }
 
 pmt::pmt_t to_pmt(const core::Stats& stats)
@@ -115,12 +117,22 @@ pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& byt
                                              : pmt::init_u8vector(bytes.size(), bytes));
 }
 
+pmt::pmt_t with_entry(const pmt::pmt_t& pdu, const pmt::pmt_t& key, int64_t value)
+{
+    pmt::pmt_t metadata = pmt::car(pdu);
+    put(metadata, key, value);
+    return pmt::cons(metadata, pmt::cdr(pdu));
+}
+
 pmt::pmt_t make_report(core::Observer observer, int64_t time, const core::Bytes& record)
 {
-    const pmt::pmt_t pdu = make_pdu(keys().time, time, record);
-    pmt::pmt_t metadata = pmt::car(pdu);
-    put(metadata, keys().observer, static_cast<long>(observer));
-    return pmt::cons(metadata, pmt::cdr(pdu));
+    return with_entry(make_pdu(keys().time, time, record), keys().observer,
+                      static_cast<int>(observer));
+}
+
+pmt::pmt_t make_acknowledgement(core::Role flow, int64_t time, const core::Bytes& record)
+{
+    return with_entry(make_pdu(keys().time, time, record), keys().flow, core::index(flow));
 }
 
 pmt::pmt_t make_pdu(const core::Samples& symbols)

@@ -13,6 +13,8 @@ namespace gr::wnc {
 
 /// The key that marks a report, in its metadata.
 const pmt::pmt_t& observer_key();
+/// The same for an acknowledgement.
+const pmt::pmt_t& flow_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);
@@ -30,8 +32,11 @@ std::optional<int64_t> read_count(const pmt::pmt_t& dict, const pmt::pmt_t& key)
 
 /// A PDU whose metadata is one number.
 pmt::pmt_t make_pdu(const pmt::pmt_t& key, int64_t value, const core::Bytes& bytes);
+pmt::pmt_t with_entry(const pmt::pmt_t& pdu, const pmt::pmt_t& key, int64_t value);
 /// Without a record, it says only how far the observer has come.
 pmt::pmt_t make_report(core::Observer observer, int64_t time, const core::Bytes& record);
+/// `time` is the first sample of the burst that it follows.
+pmt::pmt_t make_acknowledgement(core::Role flow, int64_t time, const core::Bytes& record);
 pmt::pmt_t make_pdu(const core::Samples& symbols);
 
 /// A view into a PDU of bytes.

@@ -13,6 +13,8 @@ namespace {
 
 /// A source that is to send a set number of rounds gives up after this many probes in a row.
 constexpr int64_t patience = 1000;
+/// A source that is to end with its packets gives up when none has arrived for so many rounds.
+constexpr int64_t rounds_of_dead_link = 5000;
 constexpr size_t max_held_feedback = 1024;
 
 std::string dropped(const std::string& reason)
@@ -118,7 +120,7 @@ bool SourceBlock::send(const std::string& packet)
     const bool was_waiting = !d_source.can_fill_frame();
     const bool queued =
         d_source.offer(reinterpret_cast<const uint8_t*>(packet.data()), packet.size());
-    d_supply.queue_empty = d_source.queued() == 0;
+    d_supply.queue_empty = d_source.is_done();
     if (!d_idle_fill && was_waiting && d_source.can_fill_frame())
         _post(d_packet_port, d_wake_up);
     return queued;
@@ -135,6 +137,20 @@ void SourceBlock::end_after(int64_t bytes_a, int64_t bytes_b)
     const std::scoped_lock lock(d_mutex);
     d_room = { core::in_range("bytes_a", bytes_a, 0, 1e18),
                core::in_range("bytes_b", bytes_b, 0, 1e18) };
+}
+
+void SourceBlock::end_when_delivered(bool awaited)
+{
+    const std::scoped_lock lock(d_mutex);
+    d_is_awaited = awaited;
+    d_supply.dispensable = !awaited;
+    d_supply.has_supplier = d_supply.ends_run = true;
+}
+
+void SourceBlock::name_stream(uint32_t stream)
+{
+    const std::scoped_lock lock(d_mutex);
+    d_source.name_stream(stream);
 }
 
 void SourceBlock::set_prerotation(bool prerotation)
@@ -157,7 +173,7 @@ void SourceBlock::take_packet(const pmt::pmt_t& message)
         ++d_dropped_malformed;
         warn_once(dropped("it is not a PDU of bytes"));
     }
-    d_supply.queue_empty = d_source.queued() == 0;
+    d_supply.queue_empty = d_source.is_done();
 }
 
 void SourceBlock::on_feedback(const pmt::pmt_t& message)
@@ -165,18 +181,25 @@ void SourceBlock::on_feedback(const pmt::pmt_t& message)
     const std::scoped_lock lock(d_mutex);
     const BytePdu pdu = read_pdu(message).value_or(BytePdu{ pmt::PMT_NIL, nullptr, 0 });
     const auto round = read_count(pdu.metadata, d_round_key);
-    if (!round && take_order(pdu.metadata))
+    // Reports come this way too, where no mode controller takes them out.
+    if (!round && (d_acknowledgements.take(pdu, d_source) || take_order(pdu.metadata) ||
+                   read_count(pdu.metadata, observer_key())))
         return;
     if (round)
         d_cleared_round = std::max(d_cleared_round, *round);
     const auto slot = read_count(pdu.metadata, d_slot_key);
     if (const auto period = read_count(pdu.metadata, d_period_key); period && *period < INT32_MAX)
         d_source.set_period(*period);
-    if (round && pdu.size == 0 && !slot)
+    const auto heard_time = d_lockstep ? read_count(pdu.metadata, d_heard_key) : std::nullopt;
+    if (heard_time) {
+        d_acknowledgements.pace();
+        d_lead_rounds = std::min(read_count(pdu.metadata, d_delay_key).value_or(0), patience);
+    }
+    if (round && pdu.size == 0 && !slot && !heard_time)
         return;
     if (round && d_lockstep && d_held.size() < max_held_feedback)
-        d_held.push_back({ *round, core::Bytes(pdu.data, pdu.data + pdu.size), slot });
-    else
+        d_held.push_back({ *round, core::Bytes(pdu.data, pdu.data + pdu.size), slot, heard_time });
+    else if (pdu.size > 0 || !heard_time)
         d_source.take_feedback(pdu.data, pdu.size);
 }
 
@@ -203,6 +226,8 @@ bool SourceBlock::round_may_start()
         const HeldFeedback& held = d_held.front();
         if (held.slot)
             d_source.skip_to(*held.slot);
+        if (held.heard_time)
+            d_acknowledgements.release(*held.heard_time, d_source);
         if (!held.bytes.empty())
             d_source.take_feedback(held.bytes.data(), held.bytes.size());
     }
@@ -245,19 +270,39 @@ void SourceBlock::explain_probes()
                   "its output must go to the sources' feedback");
 }
 
+void SourceBlock::watch_delivery()
+{
+    const int64_t stalled = d_source.resender().stalled_rounds();
+    if (stalled <= 1)
+        d_last_delivery_time = d_last_round_time;
+    if (stalled == patience && !d_source.probing())
+        warn_once(d_source.resender().unanswered_rounds() >= patience
+                      ? "no acknowledgement comes, so the data waits; the link is dead, or the "
+                        "destination's report does not lead to this source's feedback"
+                      : "the destination answers, but no frame reaches it, so the data waits; the "
+                        "SNR is too low for this mode");
+    // On a radio, a node may take a while to come back.
+    const bool is_dead = stalled >= rounds_of_dead_link &&
+                         (d_acknowledgements.is_paced() ||
+                          d_last_round_time - d_last_delivery_time > std::chrono::minutes(1));
+    d_supply.dispensable = is_dead || !d_is_awaited;
+}
+
 void SourceBlock::next_round()
 {
     d_probes_in_a_row = d_source.probing() ? d_probes_in_a_row + 1 : 0;
     explain_probes();
     d_last_round_time = Clock::now();
+    watch_delivery();
     // A terminal cannot see the other one if that runs elsewhere.
     d_ended_with_supply = d_supplies.any(&Supply::ends_run) &&
                           (d_supplies.size() > 1 || !is_terminal()) &&
                           d_supplies.all_sent(d_source.rounds_sent());
-    if (d_source.queued() > 0)
-        d_supply.rounds_needed = d_source.rounds_sent() + 1;
+    if (!d_source.is_done())
+        d_supply.rounds_needed =
+            d_source.rounds_sent() + 1 + (d_source.is_reliable() ? d_lead_rounds : 0);
     const auto [header, labels] = d_source.next_labels();
-    d_supply.queue_empty = d_source.queued() == 0;
+    d_supply.queue_empty = d_source.is_done();
 
     const bool limited = d_rounds > 0 || d_room[0] < INT64_MAX;
     const bool had_room = d_source.room_sent(core::Role::a) >= d_room[0] &&

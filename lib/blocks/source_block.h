@@ -4,6 +4,7 @@
 #include <gnuradio/wnc/core/link/source.h>
 #include <gnuradio/wnc/node_blocks.h>
 
+#include "blocks/acknowledgement_inbox.h"
 #include "blocks/reporter.h"
 #include "blocks/source_settings.h"
 #include "blocks/supply.h"
@@ -27,6 +28,8 @@ public:
     void finish() final { _post(d_packet_port, pmt::PMT_EOF); }
     void allow_data(int64_t rounds) final;
     void end_after(int64_t bytes_a, int64_t bytes_b) final;
+    void end_when_delivered(bool awaited) final;
+    void name_stream(uint32_t stream) final;
     void set_prerotation(bool prerotation) final;
 
     /// Runs on the sender's thread, which is the only place to hold a fast one back.
@@ -69,7 +72,8 @@ private:
     struct HeldFeedback {
         int64_t round;
         core::Bytes bytes;
-        std::optional<int64_t> slot; ///< The number that this round is to have.
+        std::optional<int64_t> slot;       ///< The number that this round is to have.
+        std::optional<int64_t> heard_time; ///< See AcknowledgementInbox.
     };
 
     /// Called with the lock held.
@@ -77,6 +81,7 @@ private:
     void hold_back(const pmt::pmt_t& message);
     bool goes_on_waiting();
     void explain_probes();
+    void watch_delivery();
     void on_feedback(const pmt::pmt_t& message);
     bool take_order(const pmt::pmt_t& metadata);
     bool round_may_start();
@@ -88,6 +93,8 @@ private:
     const pmt::pmt_t d_round_key = pmt::mp("round");
     const pmt::pmt_t d_slot_key = pmt::mp("slot");
     const pmt::pmt_t d_period_key = pmt::mp("period");
+    const pmt::pmt_t d_heard_key = pmt::mp("heard");
+    const pmt::pmt_t d_delay_key = pmt::mp("delay");
     const pmt::pmt_t d_wake_up = pmt::make_u8vector(0, 0);
 
     int64_t d_rounds;
@@ -95,6 +102,11 @@ private:
     const bool d_idle_fill;
     bool d_lockstep;
     std::deque<HeldFeedback> d_held;
+    AcknowledgementInbox d_acknowledgements;
+    /// The other source may be this many rounds ahead, and must end on the same one.
+    int64_t d_lead_rounds = 0;
+    bool d_is_awaited = true;
+    Clock::time_point d_last_delivery_time;
     int64_t d_cleared_round = 0;
     int64_t d_probes_in_a_row = 0;
     bool d_ended = false;

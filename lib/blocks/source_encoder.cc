@@ -3,6 +3,8 @@
 #include "blocks/ports.h"
 #include "blocks/source_block.h"
 
+#include <random>
+
 namespace gr::wnc {
 
 namespace {
@@ -65,13 +67,18 @@ std::shared_ptr<source_encoder>
 source_encoder::make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
                      std::optional<double> rate_s, bool gray, int symbols, bool prerotation,
                      int64_t rounds, bool idle_fill, bool lockstep, const std::string& scheme,
-                     bool await_order, const core::SharedBook& book)
+                     bool await_order, const core::SharedBook& book, bool reliable)
 {
     const SourceSettings settings{ core::parse_scheme(scheme), symbols, gray, book };
     const core::Format format = settings.format({ nb, ns, rate_b.value_or(0), rate_s.value_or(0) });
-    return gnuradio::make_block_sptr<EncoderBlock>(
-        core::Source(core::parse_role(role), format, prerotation, await_order, book), settings,
-        Pacing{ rounds, idle_fill, lockstep });
+    core::Source source(core::parse_role(role), format, prerotation, await_order, book);
+    // A run that must be repeatable has the same name each time, since the name is in its frames.
+    if (idle_fill || !lockstep)
+        source.name_stream(1 + std::random_device()() % core::most_stream_name);
+    if (reliable)
+        source.make_reliable();
+    return gnuradio::make_block_sptr<EncoderBlock>(std::move(source), settings,
+                                                   Pacing{ rounds, idle_fill, lockstep });
 }
 
 } // namespace gr::wnc

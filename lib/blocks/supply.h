@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#pragma once
-
 #include "blocks/warnings.h"
 
 #include <algorithm>
@@ -23,7 +21,10 @@ struct Supply {
     std::atomic<bool> closed = false;
     /// The flowgraph is to end with it.
     std::atomic<bool> ends_run = false;
+    /// It has nothing left to send, or to send again.
     std::atomic<bool> queue_empty = true;
+    /// The run does not wait for it: its packets only fill frames, or its link is dead.
+    std::atomic<bool> dispensable = false;
     /// It holds up the rounds, for want of packets.
     std::atomic<bool> starving = false;
     /// The rounds that were sent when its queue was last in use.
@@ -74,7 +75,8 @@ public:
     bool all_sent(int64_t rounds) const
     {
         return std::all_of(d_all.begin(), d_all.end(), [&](const Supply* each) {
-            return has_run_dry(*each) && each->queue_empty && each->rounds_needed <= rounds;
+            return each->dispensable ||
+                   (has_run_dry(*each) && each->queue_empty && each->rounds_needed <= rounds);
         });
     }
 

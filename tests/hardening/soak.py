@@ -2,6 +2,7 @@
 """Long runs under random faults. It fails on a wrong packet, a stall, or memory that grows."""
 
 import sys
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from gnuradio import gr
 from gnuradio.wnc._native import round_samples
 from gnuradio.wnc.experiments.loopback import Loopback
 from gnuradio.wnc.experiments.scenario import Scenario
+from gnuradio.wnc.nodes.traffic import RandomTraffic
 
 #: What a lab has all the time. Tones and bursts of noise come and go in every run.
 ROOM = {
@@ -29,6 +31,12 @@ RUNS = {
     "auto, in a room": (ROOM | {"doppler_hz": 10, "scheme": "auto", "symbols": 9}, 0.1),
     "two-way auto, in a room": (
         ROOM | {"doppler_hz": 10, "scheme": "auto", "network": "two-way", "symbols": 9},
+        0.1,
+    ),
+    "retransmitting": ({"reliable": "on"}, 1),
+    "retransmitting, two-way auto, in a room": (
+        ROOM
+        | {"doppler_hz": 5, "scheme": "auto", "network": "two-way", "symbols": 9, "reliable": "on"},
         0.1,
     ),
     "separate sources": ({"source_cfo_hz": 20e3, "source_clock_ppm": 8, "delay_b": 900}, 0.1),
@@ -89,11 +97,28 @@ class Interference(gr.sync_block):
         return len(heard)
 
 
+class CountedTraffic(RandomTraffic):
+    """It expects each packet once, in order."""
+
+    arrived = misplaced = 0
+
+    def receive(self, sequence, packet):
+        self.misplaced += sequence != self.arrived
+        self.arrived += 1
+        super().receive(sequence, packet)
+
+
 class Soak:
     def __init__(self, rounds, seed, **settings):
         settings = {"symbols": 4, "packet_bytes": 200, "taps": 2} | settings
         self._scenario = Scenario(rounds=rounds, seed=seed, **settings)
-        self._loopback = Loopback(self._scenario)
+        self._counted = {}
+        if self._scenario.retransmits():
+            # More than the rounds can carry through the faults. It goes on until they have arrived.
+            room = rounds * self._scenario.frame_room() // (3 if self._scenario.adapt else 1)
+            self._counted = {flow: CountedTraffic(seed + ord(flow), 200, room) for flow in "ab"}
+            self._scenario = replace(self._scenario, awaited=("a", "b"))
+        self._loopback = Loopback(self._scenario, self._counted)
         self._network = network = self._loopback.graph
         self._rng = np.random.default_rng(seed)
         self._next_fault = self._faults = 0
@@ -117,6 +142,9 @@ class Soak:
             "faults": self._faults + sum(each.faults for each in self._interferences),
             "packets": sum(packets[-1]),
             "wrong_packets": report["wrong_packets"],
+            "misplaced_or_missing": sum(
+                each.misplaced + abs(each.count - each.arrived) for each in self._counted.values()
+            ),
             "frames_lost": round((report["fer_a"] + report["fer_b"]) / 2, 3),
             "least_packets_in_a_part": min(min(np.subtract(b, a)) for a, b in pairwise(packets)),
             "megabytes": (memory[1] >> 20, max(memory[1:]) >> 20),
@@ -179,6 +207,7 @@ def complaints(result, rounds):
     first, most = result["megabytes"]
     checks = {
         "a wrong packet": result["wrong_packets"] > 0,
+        "a packet came twice, out of order or never": result["misplaced_or_missing"] > 0,
         "the sources gave up": result["rounds"] < rounds,
         "a flow stopped": result["least_packets_in_a_part"] == 0,
         "memory grew": most > MAX_GROWTH * first,
@@ -186,9 +215,11 @@ def complaints(result, rounds):
     return [complaint for complaint, applies in checks.items() if applies]
 
 
-def main(rounds=1_000_000, seed=0):
+def main(rounds=1_000_000, seed=0, prefix=""):
     failed = False
     for name, (settings, share) in RUNS.items():
+        if not name.startswith(prefix):
+            continue
         result = Soak(round(share * rounds), seed, **settings).run()
         found = complaints(result, round(share * rounds))
         failed |= bool(found)
@@ -197,4 +228,4 @@ def main(rounds=1_000_000, seed=0):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*(int(float(each)) for each in sys.argv[1:])))
+    sys.exit(main(*(int(float(each)) for each in sys.argv[1:3]), *sys.argv[3:]))

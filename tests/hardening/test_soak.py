@@ -12,7 +12,8 @@ def test_faults_cost_frames_and_nothing_else(name):
     # A room loses frames all the time, and makes a controller plan in every fade.
     rounds = 600 if "doppler_hz" in settings else 1500
     result = soak.Soak(rounds, 0, **settings).run()
-    assert result["rounds"] == rounds
+    assert result["rounds"] == rounds or (result["rounds"] > rounds and "reliable" in settings)
+    assert result["misplaced_or_missing"] == 0
     assert result["wrong_packets"] == 0
     assert result["packets"] > 0
     assert result["frames_lost"] > 0

@@ -49,7 +49,8 @@ public:
 };
 
 /*!
- * Delays the relay's feedback, and the nodes' reports, by whole rounds and loses some.
+ * Delays the relay's feedback, and the nodes' reports and acknowledgements, by whole rounds and
+ * loses some.
  *
  * Its clock is the relay's output. It sends one PDU per round, empty if nothing arrives, so
  * sources in lockstep get the same feedback on the same round however threads are scheduled.
@@ -66,6 +67,8 @@ public:
     /// The length of a round comes from `symbols` until a burst's tag gives it. The relay may send
     /// none, so this takes it from a source's link instead.
     virtual void follow(std::shared_ptr<air_link> link) = 0;
+    /// For one sender and one receiver. Its clock is then the sender's output.
+    virtual void leave_out_relay() = 0;
 };
 
 } // namespace gr::wnc

@@ -26,6 +26,13 @@ public:
     /// Ends once its frames have had room for this many bytes, in whichever modes.
     virtual void end_after(int64_t bytes_a, int64_t bytes_b) = 0;
 
+    /// Ends once both sources have been finished and all their packets have arrived, or their links
+    /// are dead. Packets that are not `awaited` only fill the frames until then.
+    virtual void end_when_delivered(bool awaited) = 0;
+
+    /// The number by which a receiver that retransmission serves tells one start from the next.
+    virtual void name_stream(uint32_t stream) = 0;
+
     virtual void set_prerotation(bool prerotation) = 0;
 
     /// A block that sends PDUs waits, on its own thread, while the queue is full. `room` runs such
@@ -45,12 +52,13 @@ public:
      * \param lockstep If true, a round waits for its message from a feedback_channel.
      * \param await_order If true, data waits up to 500 rounds for a mode controller to settle.
      * \param book What the scheme needs besides the mode, if anything.
+     * \param reliable If true, frames go again until their receiver acknowledges them.
      */
     static std::shared_ptr<source_encoder>
     make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
          std::optional<double> rate_s, bool gray, int symbols, bool prerotation, int64_t rounds,
          bool idle_fill, bool lockstep, const std::string& scheme, bool await_order,
-         const core::SharedBook& book);
+         const core::SharedBook& book, bool reliable = false);
 
     /// Changes the mode at the next round. With a `partner`, both change on the same round.
     virtual void set_mode(int nb, int ns, std::optional<double> rate_b,

@@ -56,13 +56,15 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     d_shown = std::move(delivery.constellation);
     d_shown_symbols = plan.labels(d_flow);
     Reply reply{ {}, report(header, *codec, overheard, delivery.fate) };
-    if (header.is_probe(d_flow))
-        return reply;
-    ++d_fates[static_cast<int>(delivery.fate)];
-    if (delivery.fate == Fate::delivered)
-        reply.packets = d_tally.deliver(delivery.frame, d_flow, plan);
-    else if (with_guess)
-        reply.guess = codec->guess(std::move(delivery), d_flow, header, d_broadcast, side);
+    if (!header.is_probe(d_flow)) {
+        ++d_fates[static_cast<int>(delivery.fate)];
+        if (delivery.fate == Fate::delivered)
+            reply.content = d_tally.deliver(delivery.frame, header.round, d_flow, plan);
+        else if (with_guess)
+            reply.guess = codec->guess(std::move(delivery), d_flow, header, d_broadcast, side);
+    }
+    if (header.reliable)
+        reply.acknowledgement = d_tally.acknowledgement();
     return reply;
 }
 

@@ -12,8 +12,7 @@ namespace {
 
 namespace endian = boost::endian;
 
-constexpr size_t length_bytes = 3;
-constexpr size_t header_bytes = length_bytes + 4;
+constexpr size_t header_bytes = packet_length_bytes + 4;
 /// Set in a packet's length, so that its first byte is never that of padding.
 constexpr uint32_t packet_mark = 0x800000;
 constexpr uint16_t no_packet_starts = 0xffff;
@@ -26,14 +25,13 @@ uint32_t packet_check(const Bytes& packet)
         random_word(crc32_z(0, packet.data(), size), adler32_z(1, packet.data(), size)));
 }
 
-/// The size of the whole packet that starts with these three bytes. Zero if none can.
+} // namespace
+
 size_t announced_size(const uint8_t* start)
 {
     const uint32_t length = endian::load_big_u24(start) ^ packet_mark;
     return length <= max_packet_bytes ? length + packet_overhead : 0;
 }
-
-} // namespace
 
 bool Packetizer::push(const uint8_t* data, size_t size)
 {
@@ -41,22 +39,22 @@ bool Packetizer::push(const uint8_t* data, size_t size)
         return false;
     Bytes packet(size + packet_overhead);
     endian::store_big_u24(packet.data(), packet_mark | size);
-    endian::store_big_u32(&packet[length_bytes], d_sequence++);
+    endian::store_big_u32(&packet[packet_length_bytes], d_sequence++);
     std::copy_n(data, size, &packet[header_bytes]);
     endian::store_big_u32(&packet[header_bytes + size], packet_check(packet));
     d_queue.insert(d_queue.end(), packet.begin(), packet.end());
     return true;
 }
 
-Bytes Packetizer::pop(size_t size)
+Bytes Packetizer::pop(size_t size, size_t most)
 {
-    const size_t taken = std::min(size - frame_overhead, d_queue.size());
+    const size_t taken = std::min(size - frame_overhead, most);
     Bytes frame(size);
     endian::store_big_u16(frame.data(),
                           d_rest_of_packet < taken ? d_rest_of_packet : no_packet_starts);
     while (d_rest_of_packet < taken) {
-        std::array<uint8_t, length_bytes> length{};
-        std::copy_n(d_queue.begin() + static_cast<ptrdiff_t>(d_rest_of_packet), length_bytes,
+        std::array<uint8_t, packet_length_bytes> length{};
+        std::copy_n(d_queue.begin() + static_cast<ptrdiff_t>(d_rest_of_packet), packet_length_bytes,
                     length.begin());
         d_rest_of_packet += announced_size(length.data());
     }
@@ -67,6 +65,14 @@ Bytes Packetizer::pop(size_t size)
         d_kept->bytes.insert(d_kept->bytes.end(), d_queue.begin(), end);
     d_queue.erase(d_queue.begin(), end);
     return frame;
+}
+
+Bytes Packetizer::take(size_t count)
+{
+    const auto end = d_queue.begin() + static_cast<ptrdiff_t>(count);
+    Bytes taken(d_queue.begin(), end);
+    d_queue.erase(d_queue.begin(), end);
+    return taken;
 }
 
 void Packetizer::put_back()
@@ -97,6 +103,18 @@ std::vector<Packet> Reassembler::push(const Bytes& frame)
     return done;
 }
 
+bool Reassembler::append(const Bytes& bytes, std::vector<Packet>& done)
+{
+    const uint8_t* const end = bytes.data() + bytes.size();
+    for (const uint8_t* next = bytes.data(); next != end;) {
+        const size_t before = done.size();
+        next = take(next, end, done);
+        if (d_partial.empty() && done.size() == before)
+            return false;
+    }
+    return true;
+}
+
 /// Adds bytes to the partial packet, up to its end. Returns the first that it did not use.
 const uint8_t* Reassembler::take(const uint8_t* next, const uint8_t* end, std::vector<Packet>& done)
 {
@@ -106,14 +124,14 @@ const uint8_t* Reassembler::take(const uint8_t* next, const uint8_t* end, std::v
         next += count;
         return d_partial.size() >= size;
     };
-    if (!fill_to(length_bytes))
+    if (!fill_to(packet_length_bytes))
         return next;
     const size_t size = announced_size(d_partial.data());
     if (!fill_to(size))
         return next;
 
     if (size > 0 && endian::load_big_u32(&d_partial[size - 4]) == packet_check(d_partial)) {
-        const uint32_t sequence = endian::load_big_u32(&d_partial[length_bytes]);
+        const uint32_t sequence = endian::load_big_u32(&d_partial[packet_length_bytes]);
         // A step back is a source that started again.
         d_lost += std::max(0, static_cast<int32_t>(sequence - d_expected.value_or(sequence)));
         d_expected = sequence + 1;

@@ -34,6 +34,7 @@ std::optional<Header> broadcast_header(const Arrival& arrival)
     Header header = arrival.header();
     header.sender = Sender::relay;
     header.correction = 0;
+    header.repeat = false;
     if (!a || !b) {
         // The one header speaks for both flows.
         header.probes = header.probes != 0 ? 3 : 0;
@@ -44,6 +45,7 @@ std::optional<Header> broadcast_header(const Arrival& arrival)
         return std::nullopt;
     header.format = *format;
     header.probes |= b->probes;
+    header.reliable |= b->reliable;
     return header;
 }
 

@@ -15,6 +15,43 @@ Source::Source(Role role, const Format& format, bool prerotation, bool await_ord
 {
 }
 
+void Source::make_reliable()
+{
+    const size_t size = plan().frame_bytes(d_role);
+    require(size >= ReliableFrame::least_size, "retransmission needs frames of ",
+            ReliableFrame::least_size, " bytes or more, and this mode's have ", size,
+            "; use more payload symbols, or turn it off");
+    d_reliable = true;
+}
+
+void Source::name_stream(uint32_t stream)
+{
+    require(d_rounds_sent == 0, "a stream is named before its first round");
+    d_resender = Resender(in_range("stream", stream, 1, most_stream_name));
+}
+
+void Source::take_acknowledgement(const Bytes& record)
+{
+    if (const auto acknowledgement = Acknowledgement::parse(d_role, record))
+        d_resender.take(*acknowledgement);
+    else
+        d_resender.reject();
+}
+
+void Source::carry_acknowledgement(const Bytes& record)
+{
+    const auto acknowledgement = Acknowledgement::parse(other(d_role), record);
+    if (!acknowledgement) {
+        d_resender.reject();
+        return;
+    }
+    d_resender.carry(*acknowledgement);
+    if (!d_reliable && plan().frame_bytes(d_role) >= ReliableFrame::least_size) {
+        trust_link();
+        d_reliable = true;
+    }
+}
+
 void Source::set_format(const Format& later, int64_t first_round)
 {
     d_schedule.set_own(later, first_round, d_round);
@@ -169,11 +206,24 @@ std::pair<Header, Bytes> Source::next_labels()
     d_sent_plan = codec.plan();
     d_sent_prerotated = prerotates();
     d_sent_by_order = d_schedule.order(d_round) != nullptr;
-    d_sent = probe ? Bytes(size) : d_packets.pop(size);
+    header.reliable = d_reliable;
+    d_resender.start_round(header.round, d_reliable && queued() > 0);
+    d_sent = probe ? Bytes(size) : next_frame(header, size);
     d_trim = d_steerer.next(own_round());
     ++d_round;
     ++d_rounds_sent;
     return { header, codec.encode(d_role, header.round, d_sent.data()) };
+}
+
+Bytes Source::next_frame(Header& header, size_t size)
+{
+    if (!d_reliable)
+        return d_packets.pop(size);
+    if (d_packets.is_within_packet())
+        return d_packets.pop_rest(size);
+    Resender::Next next = d_resender.next(d_packets, size);
+    header.repeat = next.repeat;
+    return std::move(next.frame);
 }
 
 Frame Source::modulate(const Header& header, const Bytes& labels)
@@ -215,12 +265,14 @@ Stats Source::stats() const
                  { "data_rounds", d_progress.data_rounds },
                  { "first_data_round", d_progress.first_data_round },
                  { "probing", probing() },
+                 { "reliable", d_reliable },
                  { "packets", d_accepted },
                  { "queued_bytes", static_cast<int64_t>(d_packets.queued()) },
                  { "dropped_oversize", d_dropped_oversize },
                  { "dropped_queue_full", d_dropped_queue_full } };
     stats.merge(d_prerotator.stats());
     stats.merge(d_steerer.stats());
+    stats.merge(d_resender.stats());
     return stats;
 }
 

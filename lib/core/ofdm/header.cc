@@ -38,7 +38,9 @@ void write_version_2(const Header& header, FieldWriter& write)
     write(format.scheme, 6);
     write(format.code, 3);
     write(format.mode, Format::mode_bits);
-    write(header.probes, 4);
+    write(header.reliable ? 1 : 0, 1);
+    write(header.repeat ? 1 : 0, 1);
+    write(header.probes, 2);
     write(header.sender == Sender::relay
               ? map_field.put(header.correction) | passed_field.put(header.passed)
               : header.correction,
@@ -58,7 +60,9 @@ Header read_version_2(FieldReader& read)
     format.scheme = read(6);
     format.code = read(3);
     format.mode = read(Format::mode_bits);
-    header.probes = read(4);
+    header.reliable = read(1) != 0;
+    header.repeat = read(1) != 0;
+    header.probes = read(2);
     header.correction = read(8);
     if (header.sender == Sender::relay) {
         header.passed = passed_field.get(header.correction);
@@ -72,7 +76,8 @@ Header read_version_2(FieldReader& read)
 HeaderBits pack_header(const Header& header)
 {
     FieldWriter write;
-    if (header.least_version > 1 || !write_version_1(header, write))
+    if (header.least_version > 1 || header.reliable || header.repeat ||
+        !write_version_1(header, write))
         write_version_2(header, write);
     write(check_of(write.bits()), check_bits);
     return write.bits();
@@ -82,8 +87,8 @@ std::optional<Header> parse_header(const HeaderBits& bits, FormatTest is_valid)
 {
     FieldReader read(bits);
     const std::optional<Header> header = bits[0] == 1 ? read_version_2(read) : read_version_1(read);
-    // No network has more senders or flows yet. Packing again tests the version and the check.
-    const bool valid = header && header->sender <= Sender::relay && header->probes < 4 &&
+    // No network has more senders yet. Packing again tests the version and the check.
+    const bool valid = header && header->sender <= Sender::relay &&
                        header->passed <= all_streams_passed && pack_header(*header) == bits &&
                        is_valid(header->format);
     return valid ? header : std::nullopt;

@@ -32,6 +32,13 @@ void bind_packet_source(Binding& binding)
             py::arg("bytes_a"), py::arg("bytes_b"), WithoutGil(),
             "Ends once its frames have had room for this many bytes, in whichever modes.")
         .def(
+            "_end_when_delivered",
+            [](Block& self, bool awaited) { self.end_when_delivered(awaited); }, py::arg("awaited"),
+            WithoutGil())
+        .def(
+            "_name_stream", [](Block& self, uint32_t stream) { self.name_stream(stream); },
+            py::arg("stream"), WithoutGil())
+        .def(
             "set_prerotation",
             [](Block& self, bool prerotation) { self.set_prerotation(prerotation); },
             py::arg("prerotation"), WithoutGil());

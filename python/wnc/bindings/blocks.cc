@@ -29,7 +29,7 @@ void bind_modem_blocks(py::module_& module)
              py::kw_only(), "rate_b"_a = py::none(), "rate_s"_a = py::none(), "gray"_a = true,
              "symbols"_whole = 16, "prerotation"_a = true, "rounds"_whole = 0, "idle_fill"_a = true,
              "lockstep"_a = false, "scheme"_a = core::default_scheme().name(),
-             "await_order"_a = false, "book"_a = py::none())
+             "await_order"_a = false, "book"_a = py::none(), "reliable"_a = false)
         .def("set_mode", &source_encoder::set_mode, "nb"_whole, "ns"_whole, py::kw_only(),
              "rate_b"_a = py::none(), "rate_s"_a = py::none(), "partner"_a = py::none(),
              WithoutGil(),

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <gnuradio/wnc/core/link/packets.h>
+#include <gnuradio/wnc/core/link/reorderer.h>
+#include <gnuradio/wnc/core/link/resender.h>
 #include <gnuradio/wnc/core/link/scheme.h>
 
 // The core's parsers by themselves, for the fuzzer, which could not reach them through the air.
@@ -17,6 +18,58 @@ py::bytes to_bytes(const Bytes& bytes)
 }
 
 Bytes from_bytes(const std::string& bytes) { return { bytes.begin(), bytes.end() }; }
+
+py::list to_list(const std::vector<Packet>& packets)
+{
+    py::list list;
+    for (const Packet& packet : packets)
+        list.append(py::make_tuple(packet.sequence, to_bytes(packet.data)));
+    return list;
+}
+
+void bind_retransmission(py::module_& module)
+{
+    py::class_<Resender>(module, "Resender")
+        .def(py::init<uint32_t>(), "stream"_a)
+        .def(
+            "next",
+            [](Resender& self, Packetizer& packets, uint16_t round, size_t size) {
+                self.start_round(round, packets.queued() > 0);
+                return to_bytes(
+                    self.next(packets, in_range("size", size, frame_overhead + 1, INT16_MAX))
+                        .frame);
+            },
+            "packets"_a, "round"_a, "size"_a)
+        .def(
+            "take",
+            [](Resender& self, const std::string& record, bool carry) {
+                const auto parsed = Acknowledgement::parse(Role::a, from_bytes(record));
+                if (!parsed)
+                    self.reject();
+                else if (carry)
+                    self.carry(*parsed);
+                else
+                    self.take(*parsed);
+            },
+            "record"_a, "carry"_a = false)
+        .def("stats", &Resender::stats);
+    py::class_<Reorderer>(module, "Reorderer")
+        .def(py::init())
+        .def(
+            "take",
+            [](Reorderer& self, Reassembler& packets, uint16_t round, const std::string& frame) {
+                self.hear(round);
+                const auto parsed = ReliableFrame::parse(from_bytes(frame));
+                const auto carried = parsed ? parsed->acknowledgement : std::nullopt;
+                return py::make_tuple(parsed ? to_list(self.take(*parsed, round, packets))
+                                             : py::list(),
+                                      to_bytes(carried ? carried->pack(Role::a) : Bytes()));
+            },
+            "packets"_a, "round"_a, "frame"_a)
+        .def("acknowledgement",
+             [](const Reorderer& self) { return to_bytes(self.acknowledgement().pack(Role::a)); })
+        .def("stats", &Reorderer::stats);
+}
 
 } // namespace
 
@@ -50,12 +103,10 @@ void bind_parsers(py::module_& module)
         .def(
             "push",
             [](Reassembler& self, const std::string& frame) {
-                py::list packets;
-                for (const Packet& packet : self.push(from_bytes(frame)))
-                    packets.append(py::make_tuple(packet.sequence, to_bytes(packet.data)));
-                return packets;
+                return to_list(self.push(from_bytes(frame)));
             },
             "frame"_a);
+    bind_retransmission(module);
 }
 
 } // namespace gr::wnc::bindings

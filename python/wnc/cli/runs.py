@@ -27,6 +27,10 @@ from .options import (
 )
 from .output import Row, headline_rows, print_json, print_table
 
+#: A flow counts as dead after so many rounds without progress, or after a whole run of at least
+#: the second number, which is longer than an acknowledgement can take.
+_DEAD_ROUNDS, _LEAST_STALL = 1000, 500
+
 
 def modem_run_options(command: Command) -> Command:
     for decorate in (json_option, record_option, plot_option, file_options):
@@ -49,12 +53,18 @@ def prepare(
     transfers.open_inputs(stack, scenario.packet_bytes)
     for flow in transfers.traffic.keys() - {*scenario.topology.flow_names}:
         raise ValueError(f"--send-{flow}: a {scenario.topology.name} has no source {flow.upper()}")
-    scenario = replace(scenario, margin_db=scenario.margin(sends_files=bool(transfers.traffic)))
+    if scenario.reliable == "auto" and transfers.traffic:
+        scenario = replace(scenario, reliable="on")
+    margin_db = scenario.margin(bool(transfers.traffic), scenario.retransmits())
+    scenario = replace(scenario, margin_db=margin_db)
     if transfers.traffic and not is_given("rounds"):
         sizes = {role: flow.cutter.frame_bytes() for role, flow in transfers.traffic.items()}
         rounds = max(-(-size // scenario.format().frame_room(role)) for role, size in sizes.items())
         room = tuple(sizes.get(role, 0) for role in "ab") if scenario.adapt else ()
-        scenario = replace(scenario, rounds=rounds, room_bytes=room)
+        ending: dict[str, Any] = (
+            {"awaited": tuple(sizes)} if scenario.retransmits() else {"room_bytes": room}
+        )
+        scenario = replace(scenario, rounds=rounds, **ending)
     return scenario, transfers
 
 
@@ -88,8 +98,35 @@ def conclude(
         )
     elif not report["throughput"]:
         click.echo(f"wnc: no frame was delivered: {_cause(scenario, report)}", err=True)
-    if report_gaps(report["files"]) or report["wrong_packets"]:
+    dead = _name_dead_links(scenario, report)
+    if report_gaps(report["files"]) or report["wrong_packets"] or dead:
         click.get_current_context().exit(1)
+
+
+def _name_dead_links(scenario: Scenario, report: Report) -> bool:
+    """Says why retransmission has got nowhere, for each flow where it has. True if there is one."""
+    found = False
+    for flow in scenario.topology.flows:
+        source, sink = (report["nodes"][name] for name in (f"source_{flow.name}", flow.sink))
+        stalled = source["stalled_rounds"]
+        if stalled < max(_LEAST_STALL, min(_DEAD_ROUNDS, source["rounds"])):
+            continue
+        found = True
+        if not source["data_rounds"]:
+            cause = "its source has no lock"
+        elif (
+            sink["rounds_since_packet"] < stalled / 2 < sink["rounds"]
+            or sink["duplicate_frames"] > stalled / 2
+        ):
+            cause = "its frames arrive, but no acknowledgement comes back"
+        else:
+            cause = _cause(scenario, report)
+        click.echo(
+            f"wnc: {flow.name.upper()}'s link is dead: nothing was acknowledged in the last "
+            f"{stalled:,} rounds, because {cause}",
+            err=True,
+        )
+    return found
 
 
 def _cause(scenario: Scenario, report: Report) -> str:
@@ -141,6 +178,10 @@ def _print_summary(scenario: Scenario, report: Report) -> None:
     if "late_fraction" in report:
         rows.append(("Late bursts", f"{report['late_fraction']:.2%}"))
         rows.append(("Speed", f"{report['real_time']:.1%} of real time"))
+    if report["reliable"]:
+        sources = {flow: report["nodes"][f"source_{flow}"] for flow in scenario.topology.flow_names}
+        resent = (f"{flow.upper()} {each['frames_resent']:,}" for flow, each in sources.items())
+        rows.append(("Frames sent again", ", ".join(resent)))
     for role, file in report["files"].items():
         state = "with gaps" if file["gaps"] else "intact"
         rows.append((f"File from {role.upper()}", f"{file['bytes']:,} bytes, {state}"))

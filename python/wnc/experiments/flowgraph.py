@@ -33,7 +33,14 @@ class Flowgraph(gr.top_block):
         self._scenario, self._network = scenario, scenario.topology
         network = self._network
 
-        pacing = {"rounds": scenario.rounds, "idle_fill": False, "lockstep": network.has_relay}
+        # Whether the sources hear from the destinations, and so must wait for them.
+        answered = bool(scenario.adapt) or scenario.retransmits()
+        pacing = {
+            "rounds": 0 if scenario.awaited else scenario.rounds,
+            "idle_fill": False,
+            "lockstep": network.has_relay or answered,
+            "reliable": scenario.retransmits(),
+        }
         self._built = {node.name: build_node(scenario, node, **pacing) for node in network.nodes}
         self.nodes = {name: built.block for name, built in self._built.items()}
         self.sources = {
@@ -44,7 +51,7 @@ class Flowgraph(gr.top_block):
             **{name: getattr(scenario, name) for name in AIR_OPTIONS},
             symbols=scenario.format().symbols,
             samp_rate=scenario.samp_rate,
-            await_reports=bool(scenario.adapt),
+            await_reports=answered,
         )
         for port, transmitter in enumerate(network.transmitters):
             self.connect(self.output(transmitter), (self.air, port))
@@ -52,7 +59,10 @@ class Flowgraph(gr.top_block):
             self.connect((self.air, port), self._hearing(receiver))
 
         self.controller = self._adapt() if scenario.adapt else None
-        if network.has_relay:
+        for receiver in network.receivers if answered else ():
+            if scenario.adapt or receiver != RELAY:
+                self.msg_connect(self._hearing(receiver), "report", self.air, "feedback_in")
+        if pacing["lockstep"]:
             self._feed_back()
         #: By flow. They judge the run, and no node hears from them.
         self.bit_errors = {flow: bit_error_counter() for flow in self.sources}
@@ -61,8 +71,9 @@ class Flowgraph(gr.top_block):
             self.msg_connect(self.receiver(flow), "_guess", counter, "guess")
 
     def _feed_back(self) -> None:
-        self.relay = self._hearing(RELAY)
-        self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
+        if self._network.has_relay:
+            self.relay = self._hearing(RELAY)
+            self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
         origin = (self.controller, "out") if self.controller else (self.air, "feedback_out")
         for built in self._built.values():
             if built.sources:
@@ -89,8 +100,6 @@ class Flowgraph(gr.top_block):
             margin_db=scenario.margin_db or 0,
             network=self._network.name,
         )
-        for receiver in self._network.receivers:
-            self.msg_connect(self._hearing(receiver), "report", self.air, "feedback_in")
         self.msg_connect(self.air, "feedback_out", controller, "in")
         return controller
 

@@ -17,6 +17,8 @@ from .scenario import Report, Scenario
 _QUEUE_BYTES = 1 << 19
 _SINK_BACKLOG = 4096
 _STALL_SECONDS = 60
+#: In rounds.
+_ENDLESS = 10**12
 
 
 class Loopback:
@@ -27,7 +29,9 @@ class Loopback:
         self.graph = Flowgraph(scenario)
         for source in self.graph.sources.values() if scenario.room_bytes else ():
             source._end_after(*scenario.room_bytes)
-        room = scenario.rounds * scenario.frame_room()
+        for role, source in self.graph.sources.items() if scenario.awaited else ():
+            source._end_when_delivered(role in scenario.awaited)
+        room = (_ENDLESS if scenario.awaited else scenario.rounds) * scenario.frame_room()
         self._traffic: dict[str, Traffic] = {
             role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
             for role in self.graph.sources
@@ -84,7 +88,7 @@ class Loopback:
         source = nodes["source_a"]
         air_rounds = source["rounds"] - max(0, source["first_data_round"])
         round_seconds = scenario.topology.round_samples(scenario.format()) / scenario.samp_rate
-        user_bytes = sum(flow.user_bytes for flow in flows)
+        user_bytes = {role: flow.user_bytes for role, flow in self._traffic.items()}
         report = scenario.report_nodes(nodes, sum(flow.wrong_packets for flow in flows))
         for flow, counter in self.graph.bit_errors.items():
             counts, rounds = counter.stats(), report["rounds"]

@@ -10,7 +10,7 @@ from ..adaptation.planner import Choice
 from ..nodes.base import Stats
 from ..nodes.conditions import Conditions
 from ..nodes.settings import Mode
-from ..options import Number, Option, option, options_of, whole
+from ..options import Number, OneOf, Option, option, options_of, whole
 from ..schemes.catalogue import built_in_options
 from ..schemes.scheme import sent_as
 
@@ -31,6 +31,11 @@ class Scenario(Mode, Conditions):
     packet_bytes: int = option(
         1000, whole(1, MAX_PACKET_BYTES), "Size of the packets sent.", "bytes"
     )
+    reliable: str = option(
+        "auto", OneOf(("on", "off", "auto")), "Send lost frames again; auto does so for files."
+    )
+    #: The flows for whose packets to arrive the run goes on, however many rounds that takes.
+    awaited: tuple[str, ...] = ()
     #: If given, the run ends before `rounds`, once each flow has had room for so many bytes.
     room_bytes: tuple[int, ...] = ()
 
@@ -43,6 +48,10 @@ class Scenario(Mode, Conditions):
         for name, reason in self._idle():
             if name in given:
                 yield f"{spell(name)} has no effect: {reason}"
+
+    def retransmits(self) -> bool:
+        """Whoever adds files turns "auto" into "on"."""
+        return self.reliable == "on"
 
     def check_feedback_can_follow(self) -> None:
         if abs(self.delay_b) > (most := self.topology.round_samples(self.format())):
@@ -68,7 +77,8 @@ class Scenario(Mode, Conditions):
         flows = [nodes[flow.sink] for flow in self.topology.flows]
         a, b = sources[0], sources[-1]
         rounds = [
-            max(1, each["data_rounds"]) if self.room_bytes else self.rounds for each in sources
+            max(1, each["data_rounds"]) if self.room_bytes or self.awaited else self.rounds
+            for each in sources
         ]
         if self.adapt:
             symbols = self.symbols * DATA_CARRIERS
@@ -92,24 +102,37 @@ class Scenario(Mode, Conditions):
         return report | {
             "probe_rounds": probes,
             "unsent_rounds": rounds[0] - a["data_rounds"],
+            "reliable": any(each["reliable"] for each in sources),
             "simd": simd_target(),
             "nodes": dict(nodes),
         }
 
     def air_figures(
-        self, nodes: Mapping[str, Stats], user_bytes: int, rounds: int, round_seconds: float
+        self,
+        nodes: Mapping[str, Stats],
+        user_bytes: Mapping[str, int],
+        rounds: int,
+        round_seconds: float,
     ) -> Report:
-        """`rounds` were on the air from the first data round on.
+        """`user_bytes` are by flow, and `rounds` were on the air from the first data round on.
 
-        Feedback and reports take another way than the air, so goodput does not pay for them.
+        Feedback and reports take another way than the air, so goodput does not pay for them. Nor
+        do files pay for the rounds after their last packet, while its acknowledgement travels.
         """
+        sinks = {flow.name: nodes[flow.sink] for flow in self.topology.flows}
+        waited = min((sinks[flow]["rounds_since_packet"] for flow in self.awaited), default=0)
+        bytes_per_round = sum(
+            size / max(1, rounds - (waited if flow in self.awaited else 0))
+            for flow, size in user_bytes.items()
+        )
         control = nodes["relay"]["feedback_bytes"] if self.prerotates() else 0
         control += nodes.get("relay", {}).get("steering_bytes", 0)
+        control += sum(sink["acknowledgement_bytes"] for sink in sinks.values())
         if self.adapt:
             observers = ("relay", *(flow.sink for flow in self.topology.flows))
             control += sum(nodes[each]["report_bytes"] for each in observers)
         return {
-            "goodput_bps": 8 * user_bytes / (rounds * round_seconds),
+            "goodput_bps": 8 * bytes_per_round / round_seconds,
             "control_bps": 8 * control / (max(1, nodes["source_a"]["rounds"]) * round_seconds),
         }
 
@@ -150,7 +173,7 @@ RUN_OPTIONS = options_of(Scenario)
 #: What exists only sample by sample.
 _MODEM = (
     *("cfo_hz", "source_cfo_hz", "drift_deg", "clock_ppm", "dc", "clip"),
-    *("feedback_delay", "feedback_loss", "packet_bytes"),
+    *("feedback_delay", "feedback_loss", "packet_bytes", "reliable"),
     *("source_clock_ppm", "doppler_hz", "phase_noise_deg", "iq_image_db", "backoff_db"),
     *("tone_db", "tone_hz", "noise_burst_db"),
 )

@@ -243,7 +243,9 @@ class VirtualTestbed:
         late, timed = (
             sum(node[key] for node in senders) for key in ("late_bursts", "bursts_timed")
         )
-        user_bytes = sum(flow["user_bytes"] for flow in flows)
+        user_bytes = {
+            flow: nodes[f"destination_{flow}"]["user_bytes"] for flow in testbed.network.flow_names
+        }
         return self.scenario.report_nodes(nodes, wrong) | {
             **self.scenario.air_figures(nodes, user_bytes, slots, testbed.round_seconds()),
             "late_fraction": late / max(1, timed),

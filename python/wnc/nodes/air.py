@@ -124,8 +124,11 @@ class Air(Node):
             await_reports=await_reports,
         )
         self._feedback._follow(self.links[network.uplink("a").name])
-        if network.has_relay:
-            self.connect((self, network.transmitters.index(RELAY)), self._feedback)
+        if not network.has_relay:
+            self._feedback._leave_out_relay()
+        if network.has_relay or await_reports:
+            clock = network.transmitters.index(RELAY) if network.has_relay else 0
+            self.connect((self, clock), self._feedback)
             self._take("feedback_in", self._feedback, inner_port="in")
             self._give("feedback_out", self._feedback, inner_port="out")
             self._report(self._feedback)

@@ -30,6 +30,9 @@ class source(Node):
     It ends after `rounds` data rounds, if that is not 0. Without `idle_fill`, a round waits until
     packets fill it or `finish` is called. With `lockstep`, it waits for a feedback_channel. The
     last two together make a run repeatable.
+
+    If `reliable`, it sends lost frames again. Its destination's `report` must then lead to its
+    `feedback`, unless it is part of a terminal.
     """
 
     @typed
@@ -50,6 +53,7 @@ class source(Node):
         scheme: GivenScheme = DEFAULT_SCHEME,
         adapt: str | None = None,
         book: Book | None = None,
+        reliable: bool = False,
     ) -> None:
         super().__init__("source", 0, 1)
         if not is_core_name(scheme):
@@ -91,6 +95,7 @@ class source(Node):
             scheme=str(scheme),
             await_order=self._adapts,
             book=book,
+            reliable=reliable,
         )
         framer = ofdm_framer()
         self.connect(self._encoder, framer, self)
@@ -115,6 +120,10 @@ class source(Node):
     def _end_after(self, bytes_a: int, bytes_b: int) -> None:
         """Ends once both flows have had room for so many bytes, in whichever modes."""
         self._encoder._end_after(bytes_a, bytes_b)
+
+    def _end_when_delivered(self, awaited: bool) -> None:
+        """Ends once the sources that are `awaited` are finished, and their packets have arrived."""
+        self._encoder._end_when_delivered(awaited)
 
     @typed
     def set_mode(
@@ -197,7 +206,8 @@ class destination(Node):
     """The destination of source "A" or "B": samples to that source's PDUs on `out`.
 
     It holds overheard bursts for up to `memory` rounds while their broadcasts are on the way.
-    A two-way terminal's has its `book`, and never `overhears`. `scheme` is as for `relay`.
+    If its source is reliable, acknowledgements leave on `report`. A two-way terminal's has its
+    `book`, and never `overhears`. `scheme` is as for `relay`.
     """
 
     _constellation_ports = ("overheard", "broadcast")
@@ -222,6 +232,7 @@ class destination(Node):
             self._give(port, decoder)
         self._take("sent", decoder)
         self._give("_guess", decoder)
+        self._give("_own_source", decoder)
         self._report(receiver, decoder)
 
 

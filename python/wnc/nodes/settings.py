@@ -22,7 +22,7 @@ from ..schemes.scheme import Scheme
 #: Two Rayleigh links differ by more on 2% of carriers, and a higher limit gains about as much.
 DEFAULT_BALANCE_DB = 20.0
 #: Coded adaptation loses a few frames in a thousand, and uncoded as many as pays. These take that
-#: to almost none.
+#: to almost none, for a file that is not retransmitted.
 _FILE_MARGINS_DB = {"coded": 1.5, "uncoded": 3.0}
 #: Every scheme reads these.
 _UNIVERSAL = ("scheme", "network", "symbols")
@@ -58,7 +58,7 @@ class Mode:
         Number(0, 20),
         "SNR that adaptation gives up for fewer lost frames.",
         "dB",
-        "0; with files 1.5 coded, 3 uncoded",
+        "0; with files and --reliable off, 1.5 coded and 3 uncoded",
     )
     nb: int = option(2, whole(0, 6), "Basic bits per symbol; all of a two-way terminal's.")
     ns: int = option(1, whole(0, 3), "Superposed bits per symbol; nb + 2*ns is 1 to 8.")
@@ -267,11 +267,11 @@ class Mode:
             return self.symbols * DATA_CARRIERS
         return max(self.format().frame_room(flow.name) for flow in self.topology.flows)
 
-    def margin(self, sends_files: bool) -> float:
-        """The controller's, in dB. A file has no use for speed that costs it a frame."""
+    def margin(self, sends_files: bool, reliable: bool = False) -> float:
+        """The controller's, in dB. A file has no use for speed that costs it a frame for good."""
         if self.margin_db is not None:
             return self.margin_db
-        return _FILE_MARGINS_DB.get(self.adapt or "", 0.0) if sends_files else 0.0
+        return _FILE_MARGINS_DB.get(self.adapt or "", 0.0) if sends_files and not reliable else 0.0
 
     def balance(self) -> float:
         """The limit of amplitude balancing, in dB."""

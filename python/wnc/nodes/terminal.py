@@ -14,7 +14,8 @@ from .settings import Mode
 class Terminal(Node):
     """Its attributes are a `source`, and a `destination` that knows what that has sent.
 
-    PDUs on `in` become samples, and samples become the other terminal's PDUs on `out`.
+    PDUs on `in` become samples, and samples become the other terminal's PDUs on `out`. If either
+    terminal is `reliable`, both are, and each one's frames carry its acknowledgements.
     """
 
     _constellation_ports = ("broadcast",)
@@ -29,6 +30,7 @@ class Terminal(Node):
         self.connect(self, self.destination)
         self.connect(self.source, self)
         self.msg_connect(self.source, "sent", self.destination, "sent")
+        self.msg_connect(self.destination, "_own_source", self.source, "feedback")
         for port in ("in", "feedback"):
             self._take(port, self.source)
         for port in ("out", "broadcast", "report", "_guess"):
@@ -70,6 +72,7 @@ class terminal(Terminal):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        reliable: bool = False,
     ) -> None:
         check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
@@ -81,6 +84,7 @@ class terminal(Terminal):
             rate_b=rate,
             symbols=symbols,
             prerotation=prerotation,
+            reliable=reliable,
             **named,
             **pacing,
         )

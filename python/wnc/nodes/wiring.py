@@ -22,7 +22,7 @@ class Built(NamedTuple):
 
 
 def build_node(mode: Mode, node: Member, memory: int = DEFAULT_MEMORY, **pacing: Any) -> Built:
-    """`pacing` is for any sources: their rounds, idle_fill and lockstep."""
+    """`pacing` is for any sources: their rounds, idle_fill, lockstep and reliable."""
     network = mode.topology
     flows = network.flows_from(node)
     if network.is_terminal(node):

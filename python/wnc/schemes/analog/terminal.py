@@ -29,12 +29,20 @@ class analog_terminal(Terminal):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        reliable: bool = False,
     ) -> None:
         check_choice("waveform", waveform, WAVEFORMS)
         checked_count("bits", bits, 1, 6)
         check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
         sender = source(
-            role, bits, 0, rate_b=rate, symbols=symbols, scheme=WAVEFORMS[waveform], **pacing
+            role,
+            bits,
+            0,
+            rate_b=rate,
+            symbols=symbols,
+            scheme=WAVEFORMS[waveform],
+            reliable=reliable,
+            **pacing,
         )
         super().__init__("analog_terminal", role, sender, memory)

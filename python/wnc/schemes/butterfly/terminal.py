@@ -35,6 +35,7 @@ class decoding_terminal(Terminal):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        reliable: bool = False,
     ) -> None:
         if scheme not in ("butterfly", "auto"):
             raise ValueError(f"scheme must be butterfly or auto, not {scheme!r}")
@@ -45,7 +46,8 @@ class decoding_terminal(Terminal):
             options["scheme"] = Mode(scheme=scheme, network=TWO_WAY.name)
         else:
             options |= {"nb": nb, "ns": ns, "rate_b": rate_b, "rate_s": rate_s}
-        super().__init__("decoding_terminal", role, source(role, **options), memory)
+        sender = source(role, reliable=reliable, **options)
+        super().__init__("decoding_terminal", role, sender, memory)
 
     @typed
     def set_prerotation(self, prerotation: bool) -> None:

@@ -9,7 +9,8 @@ from ...nodes.terminal import check_rate
 class link_sender(source):
     """PDUs on `in` to bursts of QAM with `nb` bits per symbol, and a turbo code at any `rate`.
 
-    The other options are a `source`'s. It needs `feedback` only from a station, in `lockstep`.
+    The other options are a `source`'s. It needs `feedback` only from a station, in `lockstep`,
+    or if it is `reliable`.
     """
 
     @typed
@@ -22,6 +23,7 @@ class link_sender(source):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        reliable: bool = False,
     ) -> None:
         check_rate(rate)
         super().__init__(
@@ -33,6 +35,7 @@ class link_sender(source):
             idle_fill=idle_fill,
             lockstep=lockstep,
             scheme="direct",
+            reliable=reliable,
         )
 
 

@@ -29,6 +29,7 @@ class nested_terminal(Terminal):
         rounds: int = 0,
         idle_fill: bool = True,
         lockstep: bool = False,
+        reliable: bool = False,
     ) -> None:
         if bits:
             checked_level("bits", bits)
@@ -46,6 +47,7 @@ class nested_terminal(Terminal):
             symbols=symbols,
             scheme="nested",
             adapt=adapt,
+            reliable=reliable,
             **pacing,
         )
         super().__init__("nested_terminal", role, sender, memory)

@@ -20,11 +20,13 @@ public:
     void remember_sent(uint16_t round, Bytes frame);
 
     struct Reply {
-        std::vector<Packet> packets; ///< Those that this burst completes.
+        FlowTally::Content content; ///< What this burst completes.
         std::optional<Bytes> report;
         bool foreign = false; ///< It needs another book.
         /// Of a lost data frame, if it was asked for and anything can be told.
         Bytes guess{};
+        /// After each broadcast of a source that retransmits.
+        std::optional<Acknowledgement> acknowledgement{};
     };
 
     /// Whether this is the burst that brings its flow.
@@ -40,6 +42,7 @@ public:
     /// Its latest sources' burst had its own source and not the other, which it needs.
     bool overhears_own_source() const { return d_overhears_own; }
 
+    Role flow() const { return d_flow; }
     Observer observer() const
     {
         return d_flow == Role::a ? Observer::destination_a : Observer::destination_b;

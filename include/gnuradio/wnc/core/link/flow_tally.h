@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wnc/core/link/packets.h>
+#include <gnuradio/wnc/core/link/reorderer.h>
 #include <gnuradio/wnc/core/link/scheme.h>
 
 namespace gr::wnc::core {
@@ -19,6 +19,7 @@ public:
                               (round_symbols(broadcast.format) * symbol_size);
         const double most = 1.001 * passed + 1;
         d_last_start = start;
+        d_reorderer.hear(broadcast.round);
         if (d_broadcasts++ == 0 && broadcast.round > most)
             d_packets.join_late();
         if (broadcast.is_probe(flow)) {
@@ -32,23 +33,41 @@ public:
         d_symbols += rounds * static_cast<int64_t>(plan.data_cells);
     }
 
-    /// The packets that a good frame completes.
-    std::vector<Packet> deliver(const Bytes& frame, Role flow, const Plan& plan)
+    struct Content {
+        std::vector<Packet> packets;
+        /// At a terminal: what the other one has of this one's flow.
+        std::optional<Acknowledgement> acknowledgement{};
+    };
+
+    /// What a good frame of this round completes.
+    Content deliver(const Bytes& frame, uint16_t round, Role flow, const Plan& plan)
     {
         ++d_frames;
         d_bits += static_cast<int64_t>(plan.information_bits(flow));
-        return d_packets.push(frame);
+        Content content;
+        if (!ReliableFrame::is_one(frame))
+            content = { d_packets.push(frame) };
+        else if (const auto parsed = ReliableFrame::parse(frame))
+            content = { d_reorderer.take(*parsed, round, d_packets), parsed->acknowledgement };
+        if (!content.packets.empty())
+            d_rounds_to_last_packet = d_rounds;
+        return content;
     }
+
+    Acknowledgement acknowledgement() const { return d_reorderer.acknowledgement(); }
 
     Stats stats() const
     {
-        return { { "rounds", d_rounds },
-                 { "broadcasts", d_broadcasts },
-                 { "symbols", d_symbols },
-                 { "bits", d_bits },
-                 { "frames", d_frames },
-                 { "packets", d_packets.delivered() },
-                 { "packets_lost", d_packets.lost() } };
+        Stats stats{ { "rounds", d_rounds },
+                     { "rounds_since_packet", d_rounds - d_rounds_to_last_packet },
+                     { "broadcasts", d_broadcasts },
+                     { "symbols", d_symbols },
+                     { "bits", d_bits },
+                     { "frames", d_frames },
+                     { "packets", d_packets.delivered() },
+                     { "packets_lost", d_packets.lost() } };
+        stats.merge(d_reorderer.stats());
+        return stats;
     }
 
 private:
@@ -71,10 +90,12 @@ private:
     }
 
     Reassembler d_packets;
+    Reorderer d_reorderer;
     std::optional<uint16_t> d_last_data_round;
     int64_t d_last_start = 0;
     int64_t d_broadcasts = 0;
     int64_t d_rounds = 0;
+    int64_t d_rounds_to_last_packet = 0;
     int64_t d_symbols = 0;
     int64_t d_frames = 0;
     int64_t d_bits = 0;

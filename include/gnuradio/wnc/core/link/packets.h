@@ -19,6 +19,11 @@ constexpr size_t packet_overhead = 11;
 constexpr size_t max_packet_bytes = size_t{ 1 } << 20U;
 constexpr size_t max_queued_bytes = size_t{ 32 } << 20U;
 
+constexpr size_t packet_length_bytes = 3;
+
+/// The size of the whole packet that starts with these three bytes. Zero if none can.
+size_t announced_size(const uint8_t* start);
+
 class Packetizer
 {
 public:
@@ -29,7 +34,13 @@ public:
     size_t queued() const { return d_queue.size(); }
 
     /// The next frame of `size` bytes, padded if the queue runs out.
-    Bytes pop(size_t size);
+    Bytes pop(size_t size) { return pop(size, d_queue.size()); }
+    /// The same, with nothing after the end of the packet that has been begun.
+    Bytes pop_rest(size_t size) { return pop(size, d_rest_of_packet); }
+    bool is_within_packet() const { return d_rest_of_packet > 0; }
+
+    /// The next `count` bytes that wait, for frames of another kind. No `pop` may follow.
+    Bytes take(size_t count);
 
     /// Keeps what is popped from now on, until that is put back or let go.
     void keep() { d_kept = Kept{ {}, d_rest_of_packet }; }
@@ -41,6 +52,8 @@ private:
         Bytes bytes;
         size_t rest_of_packet;
     };
+
+    Bytes pop(size_t size, size_t most);
 
     std::deque<uint8_t> d_queue;
     std::optional<Kept> d_kept;
@@ -58,6 +71,11 @@ class Reassembler
 public:
     /// The packets that end in this frame. Frames may be missing, and their bytes may be anything.
     std::vector<Packet> push(const Bytes& frame);
+
+    /// For bytes that come without gaps: adds the packets that end in them to `done`. False at the
+    /// first that fails its check.
+    bool append(const Bytes& bytes, std::vector<Packet>& done);
+    void drop_partial() { d_partial.clear(); }
 
     /// Its receiver began after the source, so the packets before the next one were not lost.
     void join_late() { d_expected.reset(); }

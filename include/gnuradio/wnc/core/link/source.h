@@ -4,7 +4,7 @@
 #include <gnuradio/wnc/core/feedback/mode_schedule.h>
 #include <gnuradio/wnc/core/feedback/prerotator.h>
 #include <gnuradio/wnc/core/feedback/steerer.h>
-#include <gnuradio/wnc/core/link/packets.h>
+#include <gnuradio/wnc/core/link/resender.h>
 #include <gnuradio/wnc/core/link/scheme.h>
 
 namespace gr::wnc::core {
@@ -21,6 +21,19 @@ public:
     {
         return plan.frame_bytes(role) - frame_overhead;
     }
+
+    /// Throws if its own format's frames are too small. Call before the first round.
+    void make_reliable();
+    /// See Resender. Call before the first round.
+    void name_stream(uint32_t stream);
+    bool is_reliable() const { return d_reliable; }
+    const Resender& resender() const { return d_resender; }
+    /// A record of its own flow's receiver.
+    void take_acknowledgement(const Bytes& record);
+    /// A record of its own node's receiver. Only reliable frames have room for it, so they begin.
+    void carry_acknowledgement(const Bytes& record);
+    /// Every packet has gone, and if it retransmits, has arrived.
+    bool is_done() const { return queued() == 0 && d_resender.is_settled(); }
 
     /// From `first_round` on, or from the next round if that has passed.
     void set_format(const Format& later, int64_t first_round);
@@ -93,6 +106,7 @@ private:
     bool prerotates() const;
     bool awaits_order() const;
     void count_data_round();
+    Bytes next_frame(Header& header, size_t size);
 
     Role d_role;
     ModeSchedule d_schedule;
@@ -102,6 +116,8 @@ private:
     CodecCache d_codec;
     Bytes d_sent;
     Packetizer d_packets;
+    Resender d_resender{ 1 };
+    bool d_reliable = false;
     Prerotator d_prerotator;
     Steerer d_steerer{ d_role };
     bool d_steerable = true;

@@ -30,6 +30,10 @@ struct Header {
     uint8_t passed = 0;
     /// It goes on the air in this version, or in a later one if this has no room for it.
     uint8_t least_version = 1;
+    /// Its source retransmits, or from the relay, either source does.
+    bool reliable = false;
+    /// From a source: its frame is, byte for byte, one that it has sent before.
+    bool repeat = false;
 
     bool is_probe(Role role) const { return (probes >> index(role) & 1) != 0; }
 
