@@ -13,7 +13,7 @@ namespace {
 
 /// A source that is to send a set number of rounds gives up after this many probes in a row.
 constexpr int64_t patience = 1000;
-/// A source that is to end with its packets gives up when none has arrived for so many rounds.
+/// A source that is to end with its packets gives up after so many stalled rounds.
 constexpr int64_t rounds_of_dead_link = 5000;
 constexpr size_t max_held_feedback = 1024;
 
@@ -142,6 +142,7 @@ void SourceBlock::end_after(int64_t bytes_a, int64_t bytes_b)
 void SourceBlock::end_when_delivered(bool awaited)
 {
     const std::scoped_lock lock(d_mutex);
+    d_ends_when_delivered = true;
     d_is_awaited = awaited;
     d_supply.dispensable = !awaited;
     d_supply.has_supplier = d_supply.ends_run = true;
@@ -276,11 +277,12 @@ void SourceBlock::watch_delivery()
     if (stalled <= 1)
         d_last_delivery_time = d_last_round_time;
     if (stalled == patience && !d_source.probing())
-        warn_once(d_source.resender().unanswered_rounds() >= patience
-                      ? "no acknowledgement comes, so the data waits; the link is dead, or the "
-                        "destination's report does not lead to this source's feedback"
-                      : "the destination answers, but no frame reaches it, so the data waits; the "
-                        "SNR is too low for this mode");
+        warn_once(
+            d_source.resender().unanswered_rounds() >= patience
+                ? "no acknowledgement comes, so the data waits; the link is dead, or the "
+                  "destination's report does not lead to this source's feedback"
+                : "the destination answers, but hardly a frame reaches it, so the data waits; the "
+                  "SNR is too low for this mode");
     // On a radio, a node may take a while to come back.
     const bool is_dead = stalled >= rounds_of_dead_link &&
                          (d_acknowledgements.is_paced() ||
@@ -296,7 +298,7 @@ void SourceBlock::next_round()
     watch_delivery();
     // A terminal cannot see the other one if that runs elsewhere.
     d_ended_with_supply = d_supplies.any(&Supply::ends_run) &&
-                          (d_supplies.size() > 1 || !is_terminal()) &&
+                          (d_supplies.size() > 1 || d_ends_when_delivered || !is_terminal()) &&
                           d_supplies.all_sent(d_source.rounds_sent());
     if (!d_source.is_done())
         d_supply.rounds_needed =

@@ -105,6 +105,7 @@ private:
     AcknowledgementInbox d_acknowledgements;
     /// The other source may be this many rounds ahead, and must end on the same one.
     int64_t d_lead_rounds = 0;
+    bool d_ends_when_delivered = false;
     bool d_is_awaited = true;
     Clock::time_point d_last_delivery_time;
     int64_t d_cleared_round = 0;

@@ -10,6 +10,9 @@ constexpr size_t most_under_way = 1 << 14;
 /// A listener that joins late, or misses a frame, finds its place again within so many bytes.
 constexpr int64_t start_interval = ReliableFrame::brief_wrap - 2 * ReliableFrame::brief_span;
 
+/// For each sign of progress. A link that delivers under one frame in so many is as good as dead.
+constexpr int64_t rounds_excused = 100;
+
 uint32_t wrapped(int64_t offset) { return static_cast<uint32_t>(offset % offset_wrap); }
 
 } // namespace
@@ -226,7 +229,7 @@ void Resender::take(const Acknowledgement& acknowledgement)
         doubt_from(reached);
     d_window.release(reached);
     if (d_window.unconfirmed() < unconfirmed)
-        d_stalled_rounds = 0;
+        d_stalled_rounds = std::max<int64_t>(0, d_stalled_rounds - rounds_excused);
 }
 
 void Resender::judge_oldest(bool arrived)

@@ -55,6 +55,9 @@ class Transfers:
             {f"--recv-{role}": path for role, path in self._recv.items()} | other_outputs,
         )
 
+    def sends_any(self) -> bool:
+        return any(self._send.values())
+
     def open_inputs(self, stack: ExitStack, packet_bytes: int) -> None:
         for role, path in self._send.items():
             if path:

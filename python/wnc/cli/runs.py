@@ -49,12 +49,12 @@ def prepare(
     transfers = Transfers(options, {"--plot": plot})
     if record:
         check_directory(record)
-    scenario = overridden(base, only_given(options))
+    # Before the options, for their warnings' sake, and after, since one may say "auto".
+    settle = Scenario.with_files if transfers.sends_any() else replace
+    scenario = settle(overridden(settle(base), only_given(options)))
     transfers.open_inputs(stack, scenario.packet_bytes)
     for flow in transfers.traffic.keys() - {*scenario.topology.flow_names}:
         raise ValueError(f"--send-{flow}: a {scenario.topology.name} has no source {flow.upper()}")
-    if scenario.reliable == "auto" and transfers.traffic:
-        scenario = replace(scenario, reliable="on")
     margin_db = scenario.margin(bool(transfers.traffic), scenario.retransmits())
     scenario = replace(scenario, margin_db=margin_db)
     if transfers.traffic and not is_given("rounds"):
@@ -122,7 +122,7 @@ def _name_dead_links(scenario: Scenario, report: Report) -> bool:
         else:
             cause = _cause(scenario, report)
         click.echo(
-            f"wnc: {flow.name.upper()}'s link is dead: nothing was acknowledged in the last "
+            f"wnc: {flow.name.upper()}'s link is dead: next to nothing was acknowledged in "
             f"{stalled:,} rounds, because {cause}",
             err=True,
         )

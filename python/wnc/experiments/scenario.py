@@ -49,8 +49,15 @@ class Scenario(Mode, Conditions):
             if name in given:
                 yield f"{spell(name)} has no effect: {reason}"
 
+    def ignored(self, given: Iterable[str]) -> list[str]:
+        # Acknowledgements take the feedback's way, even on a link.
+        read = ("feedback_delay", "feedback_loss") if self.retransmits() else ()
+        return [name for name in super().ignored(given) if name not in read]
+
+    def with_files(self) -> "Scenario":
+        return replace(self, reliable="on") if self.reliable == "auto" else self
+
     def retransmits(self) -> bool:
-        """Whoever adds files turns "auto" into "on"."""
         return self.reliable == "on"
 
     def check_feedback_can_follow(self) -> None:
