@@ -11,7 +11,7 @@ from gnuradio.wnc import _native
 from support.flow import PREAMBLE, noise, run, run_sinks, tag, tag_values
 
 WIDTHS = {"version": 1, "sender": 3, "round": 16, "last_symbol": 8, "short": 1, "scheme": 6}
-WIDTHS |= {"code": 3, "mode": 24, "probes": 4, "note": 8}
+WIDTHS |= {"code": 3, "mode": 24, "reliable": 1, "repeat": 1, "probes": 2, "note": 8}
 #: The butterfly in mode (2,1), at rates 0.5 and 0.75.
 MODE = 2 << 21 | 1 << 18 | (300 - 59) << 9 | 450 - 59
 
@@ -32,7 +32,7 @@ def test_it_names_the_format():
 
 @pytest.mark.parametrize(
     "changes",
-    [{"sender": 3}, {"scheme": 40}, {"code": 3}, {"short": 1}, {"mode": 7 << 21}, {"probes": 4}],
+    [{"sender": 3}, {"scheme": 40}, {"code": 3}, {"short": 1}, {"mode": 7 << 21}],
     ids=lambda changes: next(iter(changes)),
 )
 def test_what_is_kept_for_later_is_refused(changes):
@@ -48,7 +48,7 @@ def test_any_one_wrong_bit_is_caught():
 def test_either_version_crosses_the_modem(version):
     sent = {"sender": "relay", "round": 40000, "nb": 2, "ns": 2, "gray": True, "symbols": 3}
     sent |= {"rate_b": 0.5, "rate_s": 0.75, "passed": 5, "probes": 2, "correction": 4}
-    sent |= {"version": 2} if version == 2 else {}
+    sent |= {"version": 2, "reliable": True, "repeat": True} if version == 2 else {}
     rows = noise(np.random.default_rng(1), (PREAMBLE + 3, 48))
     samples = np.pad(run(wnc.ofdm_framer(), rows, tags=[tag(0, "burst", sent)]), (500, 9000))
     [arrival] = tag_values(run_sinks(wnc.ofdm_receiver(), samples)[0], "burst")

@@ -11,8 +11,9 @@ constexpr uint8_t full_mark = 0x40;
 constexpr uint8_t has_start = 0x20;
 constexpr uint8_t has_acknowledgement = 0x10;
 constexpr uint8_t bitmap_length = 0x0f;
-/// In a segment's offset.
+// The top bit of a segment's offset, and of a start's.
 constexpr uint32_t runs_to_end = offset_wrap;
+constexpr uint32_t reset_flag = offset_wrap;
 
 enum class Direction : uint8_t { sending, receiving };
 
@@ -96,7 +97,7 @@ Bytes ReliableFrame::pack(size_t size) const
             flag_bytes);
     if (start) {
         put(frame, start->stream, 3);
-        put(frame, start->offset, offset_bytes);
+        put(frame, (start->resets ? reset_flag : 0) | start->offset, offset_bytes);
     }
     if (acknowledgement) {
         put(frame, acknowledgement->stream, 3);
@@ -144,8 +145,11 @@ std::optional<ReliableFrame> ReliableFrame::parse(Bytes frame)
     // Longer ones are for later versions.
     if (8 * bitmap > Acknowledgement::rounds_told)
         return std::nullopt;
-    if ((flags & has_start) != 0)
-        found.start = StreamStart{ read.triple(), read.triple() };
+    if ((flags & has_start) != 0) {
+        const uint32_t stream = read.triple();
+        const uint32_t offset = read.triple();
+        found.start = StreamStart{ stream, offset % reset_flag, offset >= reset_flag };
+    }
     if ((flags & has_acknowledgement) != 0)
         found.acknowledgement =
             Acknowledgement{ read.triple(), read.triple() % runs_to_end,

@@ -41,23 +41,30 @@ std::vector<Packet> Reorderer::take(const ReliableFrame& frame, uint16_t round,
 
 void Reorderer::start(const StreamStart& start, Reassembler& packets)
 {
-    if (start.stream != d_place.stream) {
-        d_held.clear();
-        d_receipts.clear();
+    if (start.stream != d_place.stream || start.resets) {
         d_place.stream = start.stream;
         const bool is_back = start.stream == d_delivered.stream;
-        move_to(is_back ? d_delivered.boundary : start.offset % offset_wrap, packets);
+        forget_from(is_back ? d_delivered.boundary : start.offset, packets);
         if (!is_back)
             packets.join_late();
     }
-    // The sender has let go of what comes before. That happens to a listener whom it does not hear.
     const int64_t offset = unwrap_offset(start.offset, d_reached - offset_wrap / 2);
     if (offset > d_reached) {
-        d_held.erase(d_held.begin(),
-                     d_held.begin() +
-                         std::min(offset - d_reached, static_cast<int64_t>(d_held.size())));
+        // The sender has let go of what comes before, since it does not hear this listener.
+        const auto skipped = std::min(offset - d_reached, static_cast<int64_t>(d_held.size()));
+        d_held.erase(d_held.begin(), d_held.begin() + skipped);
         move_to(offset, packets);
+    } else if (offset > d_place.boundary) {
+        // The packet that it awaits had a wrong length.
+        forget_from(offset, packets);
     }
+}
+
+void Reorderer::forget_from(int64_t boundary, Reassembler& packets)
+{
+    d_held.clear();
+    d_receipts.clear();
+    move_to(boundary, packets);
 }
 
 void Reorderer::move_to(int64_t boundary, Reassembler& packets)
@@ -100,9 +107,7 @@ std::vector<Packet> Reorderer::pass_on(Reassembler& packets)
     if (!passed) {
         // A wrong frame has passed its check. Going back makes the sender repeat from there.
         ++d_spoilt;
-        d_held.clear();
-        d_receipts.clear();
-        move_to(d_place.boundary, packets);
+        forget_from(d_place.boundary, packets);
     }
     return done;
 }

@@ -55,7 +55,7 @@ bool Resender::can_repeat(const Sent& sent, size_t size) const
     // The receiver may be anywhere in the window.
     const bool in_reach =
         std::max(d_window.end() - first, first - d_window.first()) < ReliableFrame::brief_span;
-    return sent.frame.size() == size && (sent.has_start || !d_needs_start) &&
+    return sent.frame.size() == size && (sent.has_start || !d_needs_start) && !d_needs_reset &&
            (!sent.brief || in_reach);
 }
 
@@ -143,7 +143,7 @@ size_t Resender::add_control(ReliableFrame& frame, size_t size, bool has_spare_r
     const bool start_is_due = d_bytes_since_start + static_cast<int64_t>(size) >= start_interval;
     if ((d_needs_start || start_is_due || has_spare_room) && room >= ReliableFrame::start_bytes) {
         room -= ReliableFrame::start_bytes;
-        frame.start = StreamStart{ d_stream, wrapped(d_window.first()) };
+        frame.start = StreamStart{ d_stream, wrapped(d_window.first()), d_needs_reset };
         d_bytes_since_start = 0;
     }
     return d_needs_start && !frame.start ? 0 : room;
@@ -206,7 +206,9 @@ void Resender::take(const Acknowledgement& acknowledgement)
     const bool knows_stream = acknowledgement.stream == d_stream;
     const int64_t claimed =
         unwrap_offset(acknowledgement.reached, d_window.first() - offset_wrap / 2);
-    if (knows_stream && claimed > d_window.end()) {
+    d_needs_reset = knows_stream && claimed > d_window.end();
+    if (d_needs_reset) {
+        d_needs_start = true;
         reject();
         return;
     }

@@ -9,6 +9,8 @@ namespace gr::wnc::core {
 struct StreamStart {
     uint32_t stream;
     uint32_t offset;
+    /// The receiver claims bytes that were never sent, and is to forget all but whole packets.
+    bool resets = false;
 };
 
 struct Segment {

@@ -34,6 +34,7 @@ private:
     };
 
     void start(const StreamStart& start, Reassembler& packets);
+    void forget_from(int64_t boundary, Reassembler& packets);
     void move_to(int64_t boundary, Reassembler& packets);
     bool hold(int64_t offset, const Bytes& data);
     std::vector<Packet> pass_on(Reassembler& packets);

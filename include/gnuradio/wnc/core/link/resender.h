@@ -36,7 +36,7 @@ public:
 
     /// Everything that it has sent has arrived.
     bool is_settled() const { return d_window.first() == d_window.end(); }
-    /// The rounds for which data has waited and none has arrived.
+    /// The rounds for which data has waited, less 100 for each sign that some has arrived.
     int64_t stalled_rounds() const { return d_stalled_rounds; }
     /// The same for any acknowledgement at all.
     int64_t unanswered_rounds() const { return d_unanswered_rounds; }
@@ -80,6 +80,7 @@ private:
     int64_t d_answered_round = INT64_MIN;
     int64_t d_reached = 0;
     bool d_needs_start = true;
+    bool d_needs_reset = false;
     int64_t d_bytes_since_start = 0;
     std::optional<Acknowledgement> d_carried;
     int64_t d_rounds_since_carried = 0;
