@@ -83,6 +83,11 @@ parameters:
   default: 'False'
   options: ['True', 'False']
   option_labels: ['On', 'Off']
+- id: queue_bytes
+  label: Queue (bytes)
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - label: rx
@@ -126,6 +131,7 @@ asserts:
 - ${ 1 <= symbols <= 256 }
 - ${ 1 <= memory <= 4096 }
 - ${ rounds >= 0 }
+- ${ 0 <= queue_bytes <= 2**24 }
 
 templates:
   imports: from gnuradio import wnc
@@ -145,6 +151,7 @@ templates:
         idle_fill=${idle_fill},
         lockstep=${lockstep},
         reliable=${reliable},
+        queue_bytes=${queue_bytes},
     )
   callbacks:
   - set_prerotation(${prerotation})
@@ -183,5 +190,7 @@ documentation: |-
       Lockstep: Each round waits for its message from a Two-Way Air or a Terminal Station.
       Retransmit: Send lost frames again. The terminals acknowledge over the air, so this
           needs no wire. If either has it on, both retransmit.
+      Queue (bytes): While so many wait, further packets are dropped, which TCP needs. With
+          0, up to 32 MiB wait, and then their sender does.
 
 file_format: 1

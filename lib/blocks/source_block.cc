@@ -154,6 +154,19 @@ void SourceBlock::name_stream(uint32_t stream)
     d_source.name_stream(stream);
 }
 
+void SourceBlock::limit_queue(int64_t bytes)
+{
+    const std::scoped_lock lock(d_mutex);
+    d_source.limit_queue(core::in_range("queue_bytes", bytes, 1, core::max_queued_bytes / 2));
+}
+
+void SourceBlock::set_idle_fill(bool idle_fill)
+{
+    const std::scoped_lock lock(d_mutex);
+    if (std::exchange(d_idle_fill, idle_fill) != idle_fill)
+        _post(d_packet_port, d_wake_up);
+}
+
 void SourceBlock::set_prerotation(bool prerotation)
 {
     const std::scoped_lock lock(d_mutex);
@@ -167,7 +180,7 @@ void SourceBlock::take_packet(const pmt::pmt_t& message)
     if (pmt::is_eof_object(message)) {
         d_supply.closed = true;
     } else if (const auto pdu = read_pdu(message)) {
-        if (!d_source.offer(pdu->data, pdu->size))
+        if (!d_source.offer(pdu->data, pdu->size) && !d_source.is_at_limit())
             warn_once(dropped(pdu->size > core::max_packet_bytes ? "it is longer than 1 MiB"
                                                                  : "32 MiB are queued already"));
     } else {
@@ -306,7 +319,8 @@ void SourceBlock::next_round()
     const auto [header, labels] = d_source.next_labels();
     d_supply.queue_empty = d_source.is_done();
 
-    const bool limited = d_rounds > 0 || d_room[0] < INT64_MAX;
+    const bool limited =
+        d_rounds > 0 || d_room[0] < INT64_MAX || (d_ends_when_delivered && !d_source.is_reliable());
     const bool had_room = d_source.room_sent(core::Role::a) >= d_room[0] &&
                           d_source.room_sent(core::Role::b) >= d_room[1];
     d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) || had_room ||

@@ -30,6 +30,8 @@ public:
     void end_after(int64_t bytes_a, int64_t bytes_b) final;
     void end_when_delivered(bool awaited) final;
     void name_stream(uint32_t stream) final;
+    void limit_queue(int64_t bytes) final;
+    void set_idle_fill(bool idle_fill) final;
     void set_prerotation(bool prerotation) final;
 
     /// Runs on the sender's thread, which is the only place to hold a fast one back.
@@ -99,7 +101,7 @@ private:
 
     int64_t d_rounds;
     std::array<int64_t, 2> d_room{ INT64_MAX, INT64_MAX };
-    const bool d_idle_fill;
+    bool d_idle_fill;
     bool d_lockstep;
     std::deque<HeldFeedback> d_held;
     AcknowledgementInbox d_acknowledgements;

@@ -3,7 +3,8 @@ import io
 
 import numpy as np
 import pytest
-from gnuradio.wnc.nodes.files import FileCutter, FileJoiner, FileReceiver, read_piece
+from gnuradio.wnc.nodes.file_receiver import FileReceiver
+from gnuradio.wnc.nodes.files import FileCutter, FileJoiner, read_piece
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -33,6 +33,10 @@ public:
     /// The number by which a receiver that retransmission serves tells one start from the next.
     virtual void name_stream(uint32_t stream) = 0;
 
+    /// While so many bytes wait, further packets are dropped, and their sender is not held back.
+    virtual void limit_queue(int64_t bytes) = 0;
+
+    virtual void set_idle_fill(bool idle_fill) = 0;
     virtual void set_prerotation(bool prerotation) = 0;
 
     /// A block that sends PDUs waits, on its own thread, while the queue is full. `room` runs such

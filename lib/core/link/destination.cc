@@ -63,7 +63,8 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
         else if (with_guess)
             reply.guess = codec->guess(std::move(delivery), d_flow, header, d_broadcast, side);
     }
-    if (header.reliable)
+    d_reliable = header.reliable;
+    if (d_reliable)
         reply.acknowledgement = d_tally.acknowledgement();
     return reply;
 }
@@ -156,6 +157,7 @@ Stats Destination::stats() const
 {
     const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
     Stats stats{ { "foreign_bursts", d_foreign_bursts },
+                 { "reliable", d_reliable },
                  { "lost_at_relay", count(Fate::lost_at_relay) },
                  { "lost_on_broadcast", count(Fate::lost_on_broadcast) },
                  { "lost_on_side_link", count(Fate::lost_on_side_link) },

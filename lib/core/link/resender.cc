@@ -12,6 +12,8 @@ constexpr int64_t start_interval = ReliableFrame::brief_wrap - 2 * ReliableFrame
 
 /// For each sign of progress. A link that delivers under one frame in so many is as good as dead.
 constexpr int64_t rounds_excused = 100;
+/// So that a link that comes back after hours is soon seen to work.
+constexpr int64_t longest_stall = 100 * rounds_excused;
 
 uint32_t wrapped(int64_t offset) { return static_cast<uint32_t>(offset % offset_wrap); }
 
@@ -22,7 +24,8 @@ void Resender::start_round(uint16_t round, bool packets_wait)
     d_round += static_cast<uint16_t>(round - d_round);
     ++d_rounds_since_carried;
     ++d_unanswered_rounds;
-    d_stalled_rounds = packets_wait || !is_settled() ? d_stalled_rounds + 1 : 0;
+    d_stalled_rounds =
+        packets_wait || !is_settled() ? std::min(d_stalled_rounds + 1, longest_stall) : 0;
 }
 
 Resender::Next Resender::next(Packetizer& packets, size_t size)

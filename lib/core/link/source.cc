@@ -119,7 +119,7 @@ bool Source::offer(const uint8_t* packet, size_t size)
         ++d_dropped_oversize;
         return false;
     }
-    const bool queued = d_packets.push(packet, size);
+    const bool queued = !is_at_limit() && d_packets.push(packet, size);
     ++(queued ? d_accepted : d_dropped_queue_full);
     return queued;
 }

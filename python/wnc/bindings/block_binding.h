@@ -39,6 +39,12 @@ void bind_packet_source(Binding& binding)
             "_name_stream", [](Block& self, uint32_t stream) { self.name_stream(stream); },
             py::arg("stream"), WithoutGil())
         .def(
+            "_limit_queue", [](Block& self, int64_t bytes) { self.limit_queue(bytes); },
+            "bytes"_whole, WithoutGil())
+        .def(
+            "_set_idle_fill", [](Block& self, bool idle_fill) { self.set_idle_fill(idle_fill); },
+            py::arg("idle_fill"), WithoutGil())
+        .def(
             "set_prerotation",
             [](Block& self, bool prerotation) { self.set_prerotation(prerotation); },
             py::arg("prerotation"), WithoutGil());

@@ -29,6 +29,8 @@ py::list to_list(const std::vector<Packet>& packets)
 
 void bind_retransmission(py::module_& module)
 {
+    module.attr("LEAST_RELIABLE_ROOM") = ReliableFrame::least_size - frame_overhead;
+    module.attr("MOST_STREAM_NAME") = most_stream_name;
     py::class_<Resender>(module, "Resender")
         .def(py::init<uint32_t>(), "stream"_a)
         .def(

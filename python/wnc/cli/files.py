@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The files that a run reads and writes."""
 
+import os
 from contextlib import ExitStack
 from itertools import combinations
 from pathlib import Path
@@ -9,65 +10,100 @@ from typing import Any
 import click
 
 from ..experiments.scenario import Report
-from ..nodes.files import can_write, same_file
-from ..nodes.traffic import FileTraffic
+from ..nodes.places import can_write, descriptor_path, open_input, open_output, same_file
+from ..nodes.traffic import FileTraffic, PipeTraffic
+from ..nodes.tunnel import device_name
 from ..testbed.settings import FLOWS
-from .options import Command
+from .options import Command, Parsed
 
 _GAPS_SHOWN = 20
+
+
+class _Place(click.Path):
+    """A path, where a dash is stdin or stdout. With data on stdout, all else goes to stderr."""
+
+    def __init__(self, *, is_output: bool) -> None:
+        super().__init__(
+            exists=not is_output, dir_okay=False, readable=not is_output, path_type=Path
+        )
+        self._stream = "stdout" if is_output else "stdin"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value != "-" or ctx is None:
+            return super().convert(value, param, ctx)
+        if ctx.meta.setdefault(f"wnc.{self._stream}", param) is not param:
+            self.fail(f"only one file can be {self._stream}", param, ctx)
+        if self._stream == "stdin":
+            return descriptor_path(0)
+        data = os.dup(1)
+        os.dup2(2, 1)
+        return descriptor_path(data)
 
 
 def receive_options(command: Command) -> Command:
     for role in reversed(FLOWS):
         command = click.option(
             f"--recv-{role}",
-            type=click.Path(dir_okay=False, readable=False, path_type=Path),
-            help=f"Where {role.upper()}'s file is written on arrival.",
+            type=_Place(is_output=True),
+            help=f"Where {role.upper()}'s file is written on arrival; - is stdout.",
         )(command)
     return command
 
 
 def file_options(command: Command) -> Command:
+    for role in reversed(FLOWS):
+        command = click.option(
+            f"--tun-{role}",
+            type=Parsed(device_name),
+            metavar="NAME",
+            help=f"Two-way terminal {role.upper()}'s TUN device, for IP. It is made if missing.",
+        )(command)
     command = receive_options(command)
     for role in reversed(FLOWS):
         command = click.option(
             f"--send-{role}",
-            type=click.Path(exists=True, dir_okay=False, path_type=Path),
-            help=f"A file for {role.upper()} to send.",
+            type=_Place(is_output=False),
+            help=f"A file or pipe for {role.upper()} to send; - is stdin.",
         )(command)
     return command
 
 
 class Transfers:
-    """The --send and --recv options, which it takes out of `options`."""
+    """The --send, --recv and --tun options, which it takes out of `options`."""
 
     def __init__(self, options: dict[str, Any], other_outputs: dict[str, Path | None]) -> None:
         self._send = {role: options.pop(f"send_{role}") for role in FLOWS}
         self._recv = {role: options.pop(f"recv_{role}") for role in FLOWS}
-        self.traffic: dict[str, FileTraffic] = {}
+        self.tunnels = tuple(filter(None, [options.pop(f"tun_{role}") for role in FLOWS]))
+        self.traffic: dict[str, FileTraffic | PipeTraffic] = {}
         for role, path in self._send.items():
             if self._recv[role] and not path:
                 raise ValueError(f"--recv-{role} needs --send-{role}")
-            if path and not path.is_file():
-                raise ValueError(f"--send-{role}: {path} is not a regular file")
+            if path and self.tunnels:
+                raise ValueError(f"--send-{role} cannot share its flow with IP")
+            if path and (not path.exists() or path.is_dir()):
+                raise ValueError(f"--send-{role}: {path} is no file or pipe")
+        if self.tunnels and len(set(self.tunnels)) != len(FLOWS):
+            raise ValueError("IP needs --tun-a and --tun-b, with two different names")
         check_outputs(
             {f"--send-{role}": path for role, path in self._send.items()},
             {f"--recv-{role}": path for role, path in self._recv.items()} | other_outputs,
         )
 
     def sends_any(self) -> bool:
-        return any(self._send.values())
+        return any(self._send.values()) or bool(self.tunnels)
 
     def open_inputs(self, stack: ExitStack, packet_bytes: int) -> None:
         for role, path in self._send.items():
             if path:
-                self.traffic[role] = FileTraffic(stack.enter_context(path.open("rb")), packet_bytes)
+                kind = FileTraffic if path.is_file() else PipeTraffic
+                self.traffic[role] = kind(stack.enter_context(open_input(path)), packet_bytes)
 
     def open_outputs(self, stack: ExitStack) -> None:
         """Call last, so that a refused run has emptied no file."""
         for role, path in self._recv.items():
             if path:
-                self.traffic[role].joiner.output = stack.enter_context(path.open("wb"))
+                self.traffic[role].joiner.output = stack.enter_context(open_output(path))
 
     def close(self) -> Report:
         """For each flow with a file, its size and the first and last byte of each gap."""
@@ -75,8 +111,7 @@ class Transfers:
             role: {
                 "send": str(self._send[role]),
                 "recv": self._recv[role] and str(self._recv[role]),
-                "bytes": flow.joiner.identity.size,
-                "gaps": flow.joiner.finish(),
+                **flow.outcome(),
             }
             for role, flow in self.traffic.items()
         }
@@ -87,7 +122,11 @@ def report_gaps(files: Report) -> bool:
     damaged = {role: file for role, file in files.items() if file["gaps"]}
     for role, file in damaged.items():
         click.echo(f"wnc: {_describe_gaps(role, file)}", err=True)
-    return bool(damaged)
+    unfinished = {role: file for role, file in files.items() if file.get("cut_short")}
+    for role, file in unfinished.items():
+        problem = f"{role.upper()}'s pipe is cut short: its end did not arrive"
+        click.echo(f"wnc: {problem}, after {file['bytes']} bytes", err=True)
+    return bool(damaged or unfinished)
 
 
 def _describe_gaps(role: str, file: Report) -> str:

@@ -56,6 +56,13 @@ class Role(click.Choice):  # type: ignore[type-arg]  # generic only in newer Cli
     "--rounds", type=Parsed(RUN_OPTIONS["rounds"]._parser), help="Stop after so many data rounds."
 )
 @click.option("--room-bytes", type=int, multiple=True, hidden=True)
+@click.option("--await", "awaited", multiple=True, hidden=True)
+@click.option(
+    "--reliable",
+    type=Parsed(RUN_OPTIONS["reliable"]._parser),
+    metavar="on|off|auto",
+    help=f"{RUN_OPTIONS['reliable'].help} [default: the testbed file's]",
+)
 @file_options
 @record_option
 @click.option("--log", default="", metavar="FILE", help="Append JSON lines; - is stdout.")
@@ -69,6 +76,7 @@ def node(
     as_json: bool,
     rounds: int | None,
     room_bytes: tuple[int, ...],
+    awaited: tuple[str, ...],
     record: Path | None,
     **options: Any,
 ) -> None:
@@ -84,10 +92,12 @@ def node(
         for name, value in {"rounds": rounds, "record": record, **options}.items():
             if value and name not in _options_for(role):
                 raise ValueError(f"{flag(name)} is not for the {role}")
+        if log == "-" and "wnc.stdout" in click.get_current_context().meta:
+            raise ValueError("the log and a file cannot both go to stdout")
         testbed = load_testbed(config)
         if settings:
             testbed = replace(testbed, mode=overridden(testbed.mode, settings))
-        testbed = _with_files(testbed, options)
+        testbed = _with_data(testbed, options)
         if role == "air":
             run_air(testbed, math.inf if seconds is None else seconds, log)
             return
@@ -105,16 +115,21 @@ def node(
                 role,
                 rounds=rounds or 0,
                 room_bytes=room_bytes,
+                awaited=awaited,
                 record=str(record or ""),
                 log=log,
             )
+    undelivered = ""
     try:
         with suppress(KeyboardInterrupt):
             program.work(time.monotonic() + (math.inf if seconds is None else seconds))
+            undelivered = program.station._undelivered()
     finally:
         with last_chance(_FINISH_SECONDS):
             program.finish()
     _conclude(role, program, testbed, as_json)
+    if undelivered:
+        raise RuntimeError(undelivered)
 
 
 def _options_for(role: str) -> set[str]:
@@ -124,11 +139,16 @@ def _options_for(role: str) -> set[str]:
     network = network_with(role)
     member = network.node(role)
     sent = {name for flow in network.flows_from(member) for name in ("rounds", f"send_{flow}")}
-    return sent | ({"record", f"recv_{network.flow_to(member)}"} if member.hears else set())
+    sent |= {f"tun_{flow}" for flow in network.flows_from(member) if network.is_terminal(member)}
+    return (
+        {"reliable"}
+        | sent
+        | ({"record", f"recv_{network.flow_to(member)}"} if member.hears else set())
+    )
 
 
-def _with_files(testbed: Testbed, files: dict[str, Path | None]) -> Testbed:
-    data = replace(testbed.data, **{name: path for name, path in files.items() if path})  # type: ignore[arg-type]
+def _with_data(testbed: Testbed, given: dict[str, Any]) -> Testbed:
+    data = replace(testbed.data, **{name: value for name, value in given.items() if value})
     check_consistent(testbed := replace(testbed, data=data))
     return testbed
 

@@ -135,11 +135,11 @@ def only_given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if is_given(name)}
 
 
-def overridden(mode: _Mode, given: Mapping[str, Any]) -> _Mode:
+def overridden(mode: _Mode, given: Mapping[str, Any], *, quietly: bool = False) -> _Mode:
     """With the command line's options. It warns of those that the scheme ignores."""
     # Another scheme brings its own network.
     changed = replace(mode, **({"network": None} if "scheme" in given else {}) | dict(given))
-    warn(changed.warnings(given, flag))
+    warn(() if quietly else changed.warnings(given, flag))
     return changed
 
 

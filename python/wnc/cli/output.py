@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
-from ..experiments.scenario import Report, Scenario
+from ..experiments.scenario import ENDLESS_ROUNDS, Report, Scenario
 
 Row = tuple[str, ...]
 
@@ -24,7 +24,7 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
         return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task(label, total=total)
+        task = bar.add_task(label, total=None if total == ENDLESS_ROUNDS else total)
         yield lambda done: bar.update(task, completed=done)
 
 

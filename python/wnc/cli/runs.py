@@ -9,8 +9,9 @@ from typing import Any
 
 import click
 
-from ..experiments.scenario import Report, Scenario, run_options
+from ..experiments.scenario import ENDLESS_ROUNDS, Report, Scenario, run_options
 from ..nodes.paths import ComplexArray
+from ..nodes.traffic import FileTraffic
 from ..testbed.recorder import check_directory
 from ..testbed.stations.steering import correction_text
 from ..testbed.status import snr_text
@@ -49,23 +50,39 @@ def prepare(
     transfers = Transfers(options, {"--plot": plot})
     if record:
         check_directory(record)
-    # Before the options, for their warnings' sake, and after, since one may say "auto".
-    settle = Scenario.with_files if transfers.sends_any() else replace
-    scenario = settle(overridden(settle(base), only_given(options)))
+    given = only_given(options)
+    if transfers.sends_any() and given.get("reliable", base.reliable) == "auto":
+        # The mode decides whether it can, and the warnings of idle options depend on that.
+        given["reliable"] = overridden(base, given, quietly=True).with_user_data().reliable
+    scenario = overridden(base, given)
     transfers.open_inputs(stack, scenario.packet_bytes)
     for flow in transfers.traffic.keys() - {*scenario.topology.flow_names}:
         raise ValueError(f"--send-{flow}: a {scenario.topology.name} has no source {flow.upper()}")
     margin_db = scenario.margin(bool(transfers.traffic), scenario.retransmits())
     scenario = replace(scenario, margin_db=margin_db)
-    if transfers.traffic and not is_given("rounds"):
-        sizes = {role: flow.cutter.frame_bytes() for role, flow in transfers.traffic.items()}
-        rounds = max(-(-size // scenario.format().frame_room(role)) for role, size in sizes.items())
-        room = tuple(sizes.get(role, 0) for role in "ab") if scenario.adapt else ()
-        ending: dict[str, Any] = (
-            {"awaited": tuple(sizes)} if scenario.retransmits() else {"room_bytes": room}
-        )
-        scenario = replace(scenario, rounds=rounds, **ending)
+    if transfers.tunnels and not scenario.topology.has_terminals:
+        raise ValueError("IP goes both ways, so it needs --network two-way, or such a scheme")
+    scenario = replace(scenario, tunnels=transfers.tunnels)
+    if transfers.sends_any() and not is_given("rounds"):
+        scenario = replace(scenario, **_ending(scenario, transfers))
     return scenario, transfers
+
+
+def _ending(scenario: Scenario, transfers: Transfers) -> dict[str, Any]:
+    """When a run with users' data ends. With retransmission, its rounds are only a guess."""
+    files = {
+        role: flow for role, flow in transfers.traffic.items() if isinstance(flow, FileTraffic)
+    }
+    sizes = {role: flow.cutter.frame_bytes() for role, flow in files.items()}
+    needed = [-(-size // scenario.format().frame_room(role)) for role, size in sizes.items()]
+    if transfers.tunnels:
+        return {"rounds": ENDLESS_ROUNDS}
+    if len(files) < len(transfers.traffic):
+        return {"rounds": ENDLESS_ROUNDS, "awaited": tuple(transfers.traffic)}
+    if scenario.retransmits():
+        return {"rounds": max(needed), "awaited": tuple(files)}
+    room = tuple(sizes.get(role, 0) for role in "ab") if scenario.adapt else ()
+    return {"rounds": max(needed), "room_bytes": room}
 
 
 def conclude(
@@ -183,7 +200,7 @@ def _print_summary(scenario: Scenario, report: Report) -> None:
         resent = (f"{flow.upper()} {each['frames_resent']:,}" for flow, each in sources.items())
         rows.append(("Frames sent again", ", ".join(resent)))
     for role, file in report["files"].items():
-        state = "with gaps" if file["gaps"] else "intact"
+        state = "with gaps" if file["gaps"] else "cut short" if file.get("cut_short") else "intact"
         rows.append((f"File from {role.upper()}", f"{file['bytes']:,} bytes, {state}"))
     print_table(rows)
     if relayed:

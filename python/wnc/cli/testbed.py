@@ -87,7 +87,7 @@ def testbed(
                     settings, side_links=replace(settings.side_links, path=side_links)
                 )
             for name, place in vars(settings.data).items():
-                if isinstance(place, Path):
+                if isinstance(place, Path) or name.startswith("tun_"):
                     options[name] = options[name] or place
             scenario, transfers = prepare(stack, base, options, plot, record)
             run = VirtualTestbed(

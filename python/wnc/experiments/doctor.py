@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from .._native import simd_target
 from ..installation import BLOCKS, companion_problem
-from ..nodes.files import can_write
+from ..nodes.places import can_write
 from ..testbed import checks, clock, n210
 from ..testbed.radio import open_usrp
 from ..testbed.settings import FLOWS, N210, Testbed

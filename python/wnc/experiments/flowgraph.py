@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .._native import bit_error_counter
 from ..networks import RELAY
@@ -37,7 +37,7 @@ class Flowgraph(gr.top_block):
         answered = bool(scenario.adapt) or scenario.retransmits()
         pacing = {
             "rounds": 0 if scenario.awaited else scenario.rounds,
-            "idle_fill": False,
+            "idle_fill": bool(scenario.tunnels),
             "lockstep": network.has_relay or answered,
             "reliable": scenario.retransmits(),
         }
@@ -54,7 +54,10 @@ class Flowgraph(gr.top_block):
             await_reports=answered,
         )
         for port, transmitter in enumerate(network.transmitters):
-            self.connect(self.output(transmitter), (self.air, port))
+            # IP needs the rounds to keep to the clock. In lockstep, one source holds back all.
+            paced = scenario.tunnels and port == 0
+            pace = [blocks.throttle(gr.sizeof_gr_complex, scenario.samp_rate)] if paced else []
+            self.connect(self.output(transmitter), *pace, (self.air, port))
         for port, receiver in enumerate(network.receivers):
             self.connect((self.air, port), self._hearing(receiver))
 

@@ -3,6 +3,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,13 +13,12 @@ from ..nodes.paths import derive_seed
 from ..nodes.traffic import RandomTraffic, Traffic
 from .flowgraph import Flowgraph
 from .running import run_graph
-from .scenario import Report, Scenario
+from .scenario import ENDLESS_ROUNDS, Report, Scenario
 
-_QUEUE_BYTES = 1 << 19
 _SINK_BACKLOG = 4096
 _STALL_SECONDS = 60
-#: In rounds.
-_ENDLESS = 10**12
+#: A pipe that has been empty for so long is slow, and not just about to be filled.
+_PAUSE_SECONDS = 0.1
 
 
 class Loopback:
@@ -31,19 +31,20 @@ class Loopback:
             source._end_after(*scenario.room_bytes)
         for role, source in self.graph.sources.items() if scenario.awaited else ():
             source._end_when_delivered(role in scenario.awaited)
-        room = (_ENDLESS if scenario.awaited else scenario.rounds) * scenario.frame_room()
+        room = (ENDLESS_ROUNDS if scenario.awaited else scenario.rounds) * scenario.frame_room()
         self._traffic: dict[str, Traffic] = {
             role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
             for role in self.graph.sources
         } | dict(traffic or {})
-        self._sent = dict.fromkeys(self.graph.sources, 0)
+        self._last_packet_time = dict.fromkeys(self.graph.sources, 0.0)
         for role in self.graph.sources:
             self.graph.listen(self.graph.receiver(role), "out", partial(self._receive, role))
 
     def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
         """Runs to the end, calling `progress` with the data rounds sent so far."""
         self._last_change = -1, time.monotonic()
-        run_graph(self.graph, partial(self._supply, progress))
+        with suppress(*self.scenario.normal_ends()):
+            run_graph(self.graph, partial(self._supply, progress))
         for sink in self.graph.sinks:
             sink.drain()
         self._raise_errors()
@@ -51,27 +52,40 @@ class Loopback:
 
     def _supply(self, progress: Callable[[int], None]) -> None:
         self._raise_errors()
-        if all(sink.backlog() < _SINK_BACKLOG for sink in self.graph.sinks):
-            for role in self.graph.sources:
-                self._top_up(role)
+        is_backed_up = any(sink.backlog() >= _SINK_BACKLOG for sink in self.graph.sinks)
+        paused = [] if is_backed_up else [role for role in self._traffic if not self._top_up(role)]
+        if not self.scenario.tunnels:
+            self._flush(paused)
         stats = self.graph.sources["a"].stats()
         progress(stats["data_rounds"])
         rounds, since = self._last_change
-        if stats["rounds"] != rounds:
+        if stats["rounds"] != rounds or paused or is_backed_up:
             self._last_change = stats["rounds"], time.monotonic()
         elif time.monotonic() - since > _STALL_SECONDS:
             raise RuntimeError(f"the flowgraph stalled in round {rounds}")
 
-    def _top_up(self, role: str) -> None:
+    def _top_up(self, role: str) -> bool:
+        """False if the traffic has paused."""
         source, traffic = self.graph.sources[role], self._traffic[role]
-        queued = source.stats()["queued_bytes"]
-        while queued < _QUEUE_BYTES and self._sent[role] < traffic.count:
-            packet = traffic.packet(self._sent[role])
+        queued, now = source.stats()["queued_bytes"], time.monotonic()
+        while queued < traffic.queue_bytes and (packet := traffic.next_packet()) is not None:
             source.send(packet)
             queued += len(packet) + _native.PACKET_OVERHEAD
-            self._sent[role] += 1
-        if self._sent[role] == traffic.count:
+            self._last_packet_time[role] = now
+        if traffic.has_ended():
             source.finish()
+        is_served = traffic.has_ended() or queued >= traffic.queue_bytes
+        return is_served or now < self._last_packet_time[role] + _PAUSE_SECONDS
+
+    def _flush(self, paused: list[str]) -> None:
+        """Rounds wait for a pipe that has paused, but only once all that it gave has gone."""
+        sources = self.graph.sources
+        awaited = (sources[role].stats() for role in self.scenario.awaited or sources)
+        pending = paused and any(
+            each["queued_bytes"] + each["unacknowledged_bytes"] for each in awaited
+        )
+        for role, source in sources.items():
+            source._encoder._set_idle_fill(bool(pending) and role in paused)
 
     def _receive(self, role: str, pdu: Any) -> None:
         self._traffic[role].receive(pdu_number(pdu, "sequence"), pdu_bytes(pdu))

@@ -19,7 +19,11 @@ _STOP_SECONDS = 1.5
 
 class NodeProcess:
     def __init__(
-        self, name: str, options: Sequence[str], on_event: Callable[[Entry], None]
+        self,
+        name: str,
+        options: Sequence[str],
+        on_event: Callable[[Entry], None],
+        descriptors: Sequence[int] = (),
     ) -> None:
         self.name = name
         #: The latest that it has logged.
@@ -40,6 +44,7 @@ class NodeProcess:
             cwd="/",
             env=os.environ | {"PYTHONPATH": _python_path(), "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,
+            pass_fds=descriptors,
         )
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()

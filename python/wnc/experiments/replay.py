@@ -11,7 +11,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ..nodes.base import Stats
-from ..nodes.files import FileReceiver
+from ..nodes.file_receiver import FileReceiver
 from ..nodes.messages import MessageSink, Snapshots, pdu_bytes
 from ..nodes.paths import ComplexArray
 from ..nodes.wiring import build_receiver

@@ -16,6 +16,8 @@ from ..schemes.scheme import sent_as
 
 Report = dict[str, Any]
 
+#: For a run that something else will end.
+ENDLESS_ROUNDS = 10**9
 #: Prerotation takes about ten rounds to lock again after each fade.
 _SHORTEST_FOLLOWED_FADE = 50
 
@@ -25,17 +27,23 @@ class Scenario(Mode, Conditions):
     """The command line's options, under the same names."""
 
     rounds: int = option(
-        1000, whole(1, 1e9), "Data rounds, counted from the lock. With files, as many as they need."
+        1000,
+        whole(1, ENDLESS_ROUNDS),
+        "Data rounds, counted from the lock. With files, as many as they need.",
     )
     samp_rate: float = option(1e6, Number(1e3, 1e9), "Samples per second.")
     packet_bytes: int = option(
         1000, whole(1, MAX_PACKET_BYTES), "Size of the packets sent.", "bytes"
     )
     reliable: str = option(
-        "auto", OneOf(("on", "off", "auto")), "Send lost frames again; auto does so for files."
+        "auto",
+        OneOf(("on", "off", "auto")),
+        "Send lost frames again; auto does so for files and IP.",
     )
     #: The flows for whose packets to arrive the run goes on, however many rounds that takes.
     awaited: tuple[str, ...] = ()
+    #: The TUN devices of terminals A and B, if the run carries IP.
+    tunnels: tuple[str, ...] = ()
     #: If given, the run ends before `rounds`, once each flow has had room for so many bytes.
     room_bytes: tuple[int, ...] = ()
 
@@ -54,8 +62,18 @@ class Scenario(Mode, Conditions):
         read = ("feedback_delay", "feedback_loss") if self.retransmits() else ()
         return [name for name in super().ignored(given) if name not in read]
 
-    def with_files(self) -> "Scenario":
-        return replace(self, reliable="on") if self.reliable == "auto" else self
+    def with_user_data(self) -> "Scenario":
+        """For a run with files or IP."""
+        wanted = self.reliable == "auto" and self.can_retransmit()
+        return replace(self, reliable="on") if wanted else self
+
+    def is_open_ended(self) -> bool:
+        """Whether something else than its `rounds` may end it."""
+        return bool(self.room_bytes or self.awaited or self.tunnels)
+
+    def normal_ends(self) -> tuple[type[BaseException], ...]:
+        """A run that carries IP is ended by Ctrl-C, and reports all the same."""
+        return (KeyboardInterrupt,) if self.tunnels else ()
 
     def retransmits(self) -> bool:
         return self.reliable == "on"
@@ -84,8 +102,7 @@ class Scenario(Mode, Conditions):
         flows = [nodes[flow.sink] for flow in self.topology.flows]
         a, b = sources[0], sources[-1]
         rounds = [
-            max(1, each["data_rounds"]) if self.room_bytes or self.awaited else self.rounds
-            for each in sources
+            max(1, each["data_rounds"]) if self.is_open_ended() else self.rounds for each in sources
         ]
         if self.adapt:
             symbols = self.symbols * DATA_CARRIERS

@@ -4,10 +4,12 @@
 import random
 import socket
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import fields, replace
 from ipaddress import IPv4Address
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,8 +18,9 @@ import numpy as np
 
 from ..nodes.conditions import Conditions
 from ..nodes.paths import ComplexArray
+from ..nodes.places import descriptor_path
 from ..nodes.settings import Mode
-from ..nodes.traffic import FileTraffic
+from ..nodes.traffic import FileTraffic, PipeTraffic
 from ..testbed.checks import check_consistent, inexact_tuning
 from ..testbed.file import save_testbed, with_transmit_defaults
 from ..testbed.settings import ALL_NODES, FLOWS, LOOPBACK, Endpoint, Origin, Testbed
@@ -39,6 +42,7 @@ def scenario_of(testbed: Testbed) -> Scenario:
         **_values(testbed.mode, Mode) | _values(testbed.virtual, Conditions) | snr,
         samp_rate=testbed.radio.samp_rate,
         packet_bytes=testbed.data.packet_bytes,
+        reliable=testbed.data.reliable,
     )
 
 
@@ -57,6 +61,8 @@ def on_loopback(testbed: Testbed, scenario: Scenario) -> Testbed:
         for name, place in vars(testbed.data).items()
         if name.startswith(("send", "recv"))
     }
+    places |= dict(zip_longest(("tun_a", "tun_b"), scenario.tunnels))
+    places["reliable"] = "on" if scenario.retransmits() else "off"
     moved = replace(
         testbed,
         radio=replace(testbed.radio, samp_rate=scenario.samp_rate),
@@ -108,7 +114,7 @@ class VirtualTestbed:
         self,
         testbed: Testbed,
         scenario: Scenario,
-        traffic: Mapping[str, FileTraffic] | None = None,
+        traffic: Mapping[str, FileTraffic | PipeTraffic] | None = None,
         record: Path | None = None,
     ) -> None:
         from ..testbed.virtual.air import Air
@@ -124,23 +130,30 @@ class VirtualTestbed:
         self._nodes: dict[str, NodeProcess] = {}
         self._events: list[Entry] = []
         self._sending = False
+        #: The air's statistics from when the senders began.
+        self._air_before: Report = {}
 
     def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix="wnc-")))
             stack.callback(stop_all, self._nodes)
             self._start(scratch)
-            air_before = self._send(progress)
+            with suppress(*self.scenario.normal_ends()):
+                self._send(progress)
             if not self._testbed.network.has_terminals:
                 self._drain()
+            self._sending = False
             stop_all(self._nodes)
             for node in self._nodes.values():
                 node.check_ended_well()
             for flow, traffic in self._traffic.items():
                 final = self._nodes[self._testbed.receiver(flow)].stats
-                if final["file"]:
+                if final["file"] and isinstance(traffic, FileTraffic):
                     traffic.receive_copy(scratch / flow, final["gaps"])
-        return self._report(air_before)
+                elif file := final["file"]:
+                    assert isinstance(traffic, PipeTraffic)
+                    traffic.take_outcome(file["bytes"], final["gaps"], file["cut_short"])
+        return self._report()
 
     def processes(self) -> Mapping[str, NodeProcess]:
         return self._nodes
@@ -154,18 +167,32 @@ class VirtualTestbed:
 
     def _start(self, scratch: Path) -> None:
         files: dict[str, Any] = {}
+        descriptors: dict[str, list[int]] = defaultdict(list)
         for flow, traffic in self._traffic.items():
-            files |= {f"send_{flow}": traffic.cutter.path(), f"recv_{flow}": scratch / flow}
+            if isinstance(traffic, FileTraffic):
+                files |= {f"send_{flow}": traffic.cutter.path(), f"recv_{flow}": scratch / flow}
+                continue
+            # The nodes read and write a pipe themselves, so that it flows.
+            ends = (
+                ("send", self._testbed.sender(flow), traffic.cutter.source),
+                ("recv", self._testbed.receiver(flow), traffic.joiner.output),
+            )
+            for end, node, opened in ends:
+                if opened:
+                    files[f"{end}_{flow}"] = descriptor_path(opened.fileno())
+                    descriptors[node].append(opened.fileno())
         config = scratch / "testbed.yaml"
         save_testbed(replace(self._testbed, data=replace(self._testbed.data, **files)), config)
         for name in ("air", *self._testbed.nodes()):
             options = [f"--config={config}", "--virtual"]
-            if name in self._testbed.senders():
+            if name in self._testbed.senders() and self.scenario.awaited:
+                options += [f"--await={flow}" for flow in self.scenario.awaited]
+            elif name in self._testbed.senders():
                 options.append(f"--rounds={self.scenario.rounds}")
                 options += [f"--room-bytes={size}" for size in self.scenario.room_bytes]
             if name != "air" and self._testbed.member(name).hears and self._record:
                 options.append(f"--record={self._record}")
-            self._nodes[name] = NodeProcess(name, options, self._note)
+            self._nodes[name] = NodeProcess(name, options, self._note, descriptors[name])
 
     def _note(self, event: Entry) -> None:
         # Before and after the data, nodes that are not there yet, or any more, are no news.
@@ -174,9 +201,9 @@ class VirtualTestbed:
             if event["level"] == "warning":
                 self.on_warning(event)
 
-    def _send(self, progress: Callable[[int], None]) -> Report:
-        """Until the senders end. Returns the air's statistics from when they began."""
-        senders, air_before = [self._nodes[name] for name in self._testbed.senders()], None
+    def _send(self, progress: Callable[[int], None]) -> None:
+        """Until the senders end."""
+        senders = [self._nodes[name] for name in self._testbed.senders()]
         rounds, last_change = 0, time.monotonic()
         # Two senders send probes while they wait for each other.
         apart = self._testbed.has_two_senders()
@@ -192,14 +219,13 @@ class VirtualTestbed:
             if stats[counted] != rounds:
                 rounds, last_change = stats[counted], time.monotonic()
                 self._sending = not apart or rounds < self.scenario.rounds
-                air_before = air_before or self._nodes["air"].stats
+                self._air_before = self._air_before or self._nodes["air"].stats
             elif time.monotonic() - last_change > _STALL_SECONDS:
                 raise RuntimeError(f"the testbed stalled in round {rounds}")
             time.sleep(_POLL_SECONDS)
         self._sending = False
         for sender in senders:
             sender.check_ended_well()
-        return air_before or {"seconds": 0, "slipped_seconds": 0}
 
     def _drain(self) -> None:
         """Until each destination has worked through the time of the last broadcast."""
@@ -214,7 +240,7 @@ class VirtualTestbed:
                 node.check_running()
                 time.sleep(_POLL_SECONDS)
 
-    def _report(self, air_before: Report) -> Report:
+    def _report(self) -> Report:
         testbed = self._testbed
         stats = {name: node.stats for name, node in self._nodes.items()}
         nodes = {}
@@ -239,7 +265,9 @@ class VirtualTestbed:
             # The probes after the data only let the other sender finish.
             source["rounds"] = source["first_data_round"] + source["data_rounds"]
         slots = source["rounds"] - max(0, source["first_data_round"]) + source["unused_slots"]
-        seconds, slipped = (air[key] - air_before[key] for key in ("seconds", "slipped_seconds"))
+        seconds, slipped = (
+            air[key] - self._air_before.get(key, 0) for key in ("seconds", "slipped_seconds")
+        )
         late, timed = (
             sum(node[key] for node in senders) for key in ("late_bursts", "bursts_timed")
         )

@@ -32,7 +32,8 @@ class source(Node):
     last two together make a run repeatable.
 
     If `reliable`, it sends lost frames again. Its destination's `report` must then lead to its
-    `feedback`, unless it is part of a terminal.
+    `feedback`, unless it is part of a terminal. While `queue_bytes` wait, if that is not 0, it
+    drops further packets, as a router does.
     """
 
     @typed
@@ -54,6 +55,7 @@ class source(Node):
         adapt: str | None = None,
         book: Book | None = None,
         reliable: bool = False,
+        queue_bytes: int = 0,
     ) -> None:
         super().__init__("source", 0, 1)
         if not is_core_name(scheme):
@@ -97,6 +99,8 @@ class source(Node):
             book=book,
             reliable=reliable,
         )
+        if queue_bytes:
+            self._encoder._limit_queue(queue_bytes)
         framer = ofdm_framer()
         self.connect(self._encoder, framer, self)
         self._take("in", self._encoder)

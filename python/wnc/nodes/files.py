@@ -6,7 +6,7 @@ import os
 import struct
 import zlib
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .._native import PACKET_OVERHEAD
 
@@ -14,7 +14,7 @@ _MARK = b"WNF\x01"
 #: The mark, the file's size and CRC-32, and the packet's offset.
 _HEADER = struct.Struct(">4sQIQ")
 MIN_FILE_PACKET = _HEADER.size + 1
-_MAX_FILE_BYTES = 1 << 44
+MAX_FILE_BYTES = 1 << 44
 _BLOCK = 1 << 20
 
 #: The first and the last byte.
@@ -38,11 +38,11 @@ def read_piece(packet: bytes) -> Piece | None:
         return None
     mark, size, crc, offset = _HEADER.unpack_from(packet)
     data = packet[_HEADER.size :]
-    valid = mark == _MARK and offset + len(data) <= size <= _MAX_FILE_BYTES
+    valid = mark == _MARK and offset + len(data) <= size <= MAX_FILE_BYTES
     return Piece(Identity(size, crc), offset, data) if valid else None
 
 
-def _identify(file: BinaryIO) -> Identity:
+def identify(file: BinaryIO) -> Identity:
     size = crc = 0
     while block := os.pread(file.fileno(), _BLOCK, size):
         size, crc = size + len(block), zlib.crc32(block, crc)
@@ -57,7 +57,7 @@ class FileCutter:
             raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
         self._source = source
         self.chunk = packet_bytes - _HEADER.size
-        self.identity = _identify(source)
+        self.identity = identify(source)
         self.count = max(1, -(-self.identity.size // self.chunk))
 
     def path(self) -> Path:
@@ -99,6 +99,17 @@ class FileJoiner:
             self.received += len(piece.data)
         elif self.output is None or self.output.seekable():
             self._fill(piece.offset, end - 1, piece.data)
+
+    def is_whole(self) -> bool:
+        return self.received == self.identity.size
+
+    def first_missing(self, start: int) -> Gap | None:
+        """From this byte on, of those that can still be written."""
+        gaps = self._gaps if self.output is None or self.output.seekable() else []
+        for first, last in (*gaps, (self._reached, self.identity.size - 1)):
+            if last >= max(first, start):
+                return max(first, start), last
+        return None
 
     def finish(self) -> list[Gap]:
         self._skip_to(self.identity.size)
@@ -144,86 +155,3 @@ class FileJoiner:
     def _write(self, data: bytes) -> None:
         if self.output:
             self.output.write(data)
-
-
-class FileReceiver:
-    """Writes whichever file arrives to `path`, which it leaves alone until then.
-
-    A file of the right size that is there already is taken for an earlier try: gaps keep its bytes.
-    """
-
-    def __init__(self, path: Path | None) -> None:
-        self.path = path
-        self.joiner: FileJoiner | None = None
-        #: Whether what was written has the sender's CRC, once that has been checked.
-        self._matches: bool | None = None
-
-    def receive(self, packet: bytes) -> Piece | None:
-        piece = read_piece(packet)
-        if piece is None:
-            return None
-        if self.joiner is None or self.joiner.identity != piece.file:
-            self.close()
-            self.joiner, self._matches = None, None
-            self.joiner = self._start(piece.file)
-        self.joiner.add(piece)
-        if self.joiner.received == piece.file.size and self._matches is None:
-            self._finish(self.joiner)
-        return piece
-
-    def report(self) -> dict[str, Any] | None:
-        """On the latest file, if one has come."""
-        joiner = self.joiner
-        if joiner is None:
-            return None
-        size, crc = joiner.identity
-        missing = 0 if self._matches else size - joiner.received
-        return {
-            "recv": self.path and str(self.path),
-            "bytes": size,
-            "crc": crc,
-            "missing_bytes": missing,
-            "corrupt": missing == 0 and self._matches is False,
-        }
-
-    def close(self) -> list[Gap]:
-        """Completes the file, and returns its gaps."""
-        if self.joiner is None:
-            return []
-        output = self.joiner.output
-        try:
-            return self._finish(self.joiner)
-        finally:
-            self.joiner.output = None
-            if output:
-                output.close()
-
-    def _start(self, identity: Identity) -> FileJoiner:
-        if self.path is None:
-            return FileJoiner(identity)
-        resumes = self.path.is_file() and self.path.stat().st_size == identity.size
-        joiner = FileJoiner(identity, self.path.open("r+b") if resumes else self.path.open("wb"))
-        joiner.extend()
-        return joiner
-
-    def _finish(self, joiner: FileJoiner) -> list[Gap]:
-        gaps = joiner.finish()
-        if self._matches is None and self.path and self.path.is_file():
-            with self.path.open("rb") as written:
-                self._matches = _identify(written) == joiner.identity
-        return [] if self._matches else gaps
-
-
-def same_file(first: Path, second: Path) -> bool:
-    # Path.exists raises for a name that is too long, which is for whoever opens it to report.
-    if os.path.exists(first) and os.path.exists(second):
-        return first.samefile(second) and first.is_file()
-    return os.path.realpath(first) == os.path.realpath(second)
-
-
-def can_write(path: Path) -> bool:
-    if path.is_symlink() and not path.exists():
-        # Writing makes the file that the link names.
-        path = Path(os.path.realpath(path))
-    target = path if path.exists() else path.parent
-    return path.parent.is_dir() and not path.is_dir() and os.access(target, os.W_OK)

@@ -10,7 +10,7 @@ from functools import cached_property
 from operator import methodcaller
 from typing import Any
 
-from .._native import DATA_CARRIERS, DEFAULT_SCHEME, Book, Format
+from .._native import DATA_CARRIERS, DEFAULT_SCHEME, LEAST_RELIABLE_ROOM, Book, Format
 from ..adaptation.planner import KINDS, Choice
 from ..networks import LINK_SNRS, NETWORKS, Network
 from ..options import Number, OneOf, Option, option, options_of, rate, switch, whole
@@ -266,6 +266,10 @@ class Mode:
         if self.adapt:
             return self.symbols * DATA_CARRIERS
         return max(self.format().frame_room(flow.name) for flow in self.topology.flows)
+
+    def can_retransmit(self) -> bool:
+        rooms = (self.format().frame_room(flow) for flow in self.topology.flow_names)
+        return min(rooms) >= LEAST_RELIABLE_ROOM
 
     def margin(self, sends_files: bool, reliable: bool = False) -> float:
         """The controller's, in dB. A file has no use for speed that costs it a frame for good."""

@@ -73,6 +73,7 @@ class terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
         reliable: bool = False,
+        queue_bytes: int = 0,
     ) -> None:
         check_rate(rate)
         pacing: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
@@ -85,6 +86,7 @@ class terminal(Terminal):
             symbols=symbols,
             prerotation=prerotation,
             reliable=reliable,
+            queue_bytes=queue_bytes,
             **named,
             **pacing,
         )

@@ -8,11 +8,12 @@ from itertools import combinations
 from pathlib import Path
 
 from ..nodes.conditions import AIR_OPTIONS
-from ..nodes.files import MIN_FILE_PACKET, same_file
+from ..nodes.files import MIN_FILE_PACKET
+from ..nodes.places import same_file
 from ..nodes.room import Room
 from . import n210
 from .models import unfit_settings
-from .settings import FLOWS, N210, SEPARATE_SOURCES, TERMINALS, Endpoint, Testbed
+from .settings import FLOWS, N210, OTHER, SEPARATE_SOURCES, TERMINALS, Endpoint, Testbed
 
 #: A dotted key, and what is the matter with it.
 Finding = tuple[str, str]
@@ -147,6 +148,15 @@ def _data(testbed: Testbed) -> Iterator[Finding]:
             yield f"data.recv_{flow}", f"this and send_{flow} must both be files, or both UDP"
         if isinstance(send, Path) and data.packet_bytes < MIN_FILE_PACKET:
             yield "data.packet_bytes", f"a file needs packets of {MIN_FILE_PACKET} bytes or more"
+        if data.tun(flow) and not testbed.network.has_terminals:
+            yield f"data.tun_{flow}", "IP goes both ways, so it needs the network two-way"
+        if data.tun(flow) and (send or data.recv(OTHER[flow])):
+            yield (
+                f"data.tun_{flow}",
+                f"this replaces send_{flow} and recv_{OTHER[flow]}; give neither",
+            )
+    if data.reliable == "on" and not testbed.mode.can_retransmit():
+        yield "data.reliable", "this mode's frames are too short for it; use more symbols"
     hosts = {f"send_{flow}": testbed.site(testbed.sender(flow)).host for flow in flows}
     hosts |= {f"recv_{flow}": testbed.site(testbed.receiver(flow)).host for flow in flows}
     for first, second in combinations(hosts, 2):

@@ -27,6 +27,8 @@ class Kind(IntEnum):
     REPORT = 5
     #: From the sender that has the mode controller, to the other.
     ORDER = 6
+    ACKNOWLEDGEMENT = 7
+    RECEIPT = 8
 
 
 class Stamp(NamedTuple):

@@ -68,7 +68,7 @@ key:
 mode:
   scheme: butterfly
   adapt:                            # coded or uncoded chooses nb, ns and the rates by itself
-  margin_db:                        # that it gives up; blank is 0, or with files 1.5 coded, 3 uncoded
+  margin_db:                        # that it gives up; blank is 0, or more for files with reliable: off
   nb: 2
   ns: 1
   rate_b:                           # such as 0.8 or 2/3; blank is uncoded
@@ -85,13 +85,14 @@ side_links:
   snr: 20
 
 data:
-  # Each is a file, relative to this one, or udp://HOST:PORT with one packet per datagram.
+  # Each is a file or a pipe, relative to this file, or udp://HOST:PORT with a packet per datagram.
   send_a:
   send_b:
   recv_a:
   recv_b:
   udp_senders: []                   # hosts that may send datagrams, besides the source's own
   test_packets: on                  # for a source with nothing to send; its destination checks them
+  reliable: auto                    # send lost frames again: on, off, or auto for files
   packet_bytes: 1000                # of files and test packets
 
 timing:

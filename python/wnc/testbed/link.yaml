@@ -41,10 +41,11 @@ destination_a:
 key:
 
 data:
-  # Each is a file, relative to this one, or udp://HOST:PORT with one packet per datagram.
+  # Each is a file or a pipe, relative to this file, or udp://HOST:PORT with a packet per datagram.
   send_a:
   recv_a:
   test_packets: on                  # while there is nothing to send; the destination checks them
+  reliable: auto                    # send lost frames again: on, off, or auto for files
 
 timing:
   # Seconds by which bursts reach the radio early. Raise it if bursts are late.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..experiments.scenario import RUN_OPTIONS
 from ..nodes.conditions import SNR
+from ..nodes.tunnel import device_name
 from ..options import Number, OneOf, Parser, switch, whole
 from ..schemes.catalogue import is_file, scheme_key
 from .models import MODELS
@@ -93,6 +94,8 @@ FILE_PARSERS: dict[str, Parser] = {name: each._parser for name, each in RUN_OPTI
     "recv_a": _place,
     "recv_b": _place,
     "udp_senders": _host,
+    "tun_a": device_name,
+    "tun_b": device_name,
     "test_packets": switch,
     "source_lead": _LEAD,
     "relay_lead": _LEAD,

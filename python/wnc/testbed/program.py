@@ -17,6 +17,7 @@ from .settings import Testbed
 from .stations.destination_station import destination_station
 from .stations.relay_station import relay_station
 from .stations.separate_source_station import separate_source_station
+from .stations.slot_station import SlotStation
 from .stations.source_station import link_sender_station, source_station
 from .stations.station import Station
 from .stations.terminal_station import terminal_station
@@ -27,7 +28,10 @@ _AIR_STATUS_SECONDS = 0.5
 
 
 class NodeProgram(gr.top_block):
-    """With `rounds`, a sender sends that many data rounds, each as full as its data allows."""
+    """With `rounds`, a sender sends that many data rounds, each as full as its data allows.
+
+    With `awaited` flows, it sends until their files have arrived.
+    """
 
     station: Station
 
@@ -38,20 +42,29 @@ class NodeProgram(gr.top_block):
         *,
         rounds: int = 0,
         room_bytes: tuple[int, ...] = (),
+        awaited: tuple[str, ...] = (),
         record: str = "",
         log: str = "",
     ) -> None:
         super().__init__(name)
         self._testbed, self._rounds, self._room_bytes = testbed, rounds, room_bytes
+        self._is_limited = bool(rounds or awaited)
         self._snapshots = Snapshots(self)
         check_ready(testbed, name)
         network, member = testbed.network, testbed.member(name)
         self._radio = radio = open_usrp(testbed, name)
         # One of two senders goes on after its rounds, for the other's sake, so its station counts.
         limit = 0 if testbed.has_two_senders() else rounds
-        pacing = {"rounds": limit, "idle_fill": rounds == 0, "lockstep": True}
+        pacing = {
+            "rounds": limit,
+            "idle_fill": rounds == 0,
+            "lockstep": True,
+            "reliable": testbed.retransmits(),
+        }
         built = build_node(testbed.mode, member, testbed.memory(), **pacing)
         self.station = station = self._station_for(member, built, radio, record, log)
+        if awaited and isinstance(station, source_station | SlotStation):
+            station._end_when_delivered(awaited)
 
         node, first_sent = built.block, 1 if member.hears else 0
         if member.hears:
@@ -101,7 +114,7 @@ class NodeProgram(gr.top_block):
             time.sleep(_POLL_SECONDS)
             return time.monotonic() < deadline and not station._status.abandoned
 
-        while self._rounds and not station._ready_to_start():
+        while self._is_limited and not station._ready_to_start():
             if not goes_on():
                 return
         self.start()
@@ -110,7 +123,9 @@ class NodeProgram(gr.top_block):
             self._testbed.mode.check_failure()
             if station._lost:
                 raise RuntimeError(f"the radio is lost: {station._lost}")
-            if ended and self._rounds:
+            if station._is_link_dead():
+                raise RuntimeError(station._undelivered())
+            if ended and self._is_limited:
                 # The last bursts are still in the radio.
                 time.sleep(self._testbed.timing.source_lead + self._testbed.round_seconds())
                 return

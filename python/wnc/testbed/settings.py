@@ -119,6 +119,13 @@ class Data:
     udp_senders: tuple[str, ...] = ()
     test_packets: bool = True
     packet_bytes: int = 1000
+    reliable: str = "auto"
+    tun_a: str | None = None
+    tun_b: str | None = None
+
+    def tun(self, flow: str) -> str | None:
+        """The device of the terminal at which this flow starts."""
+        return self.tun_a if flow == "a" else self.tun_b
 
     def send(self, flow: str) -> Path | Endpoint | None:
         return self.send_a if flow == "a" else self.send_b
@@ -222,6 +229,14 @@ class Testbed:
     def shares_time(self, node: str) -> bool:
         """Whether this node's radio counts the same time as the sources'."""
         return self.site(self.sender("a")).has_pps() and self.site(node).has_pps()
+
+    def retransmits(self) -> bool:
+        """What a source or a terminal takes as `reliable`."""
+        data = self.data
+        wanted = any(isinstance(data.send(flow), Path) or data.tun(flow) for flow in FLOWS)
+        return data.reliable == "on" or (
+            data.reliable == "auto" and wanted and self.mode.can_retransmit()
+        )
 
     def memory(self) -> int:
         """Rounds for which a node must keep what it overheard or sent, and some to spare."""

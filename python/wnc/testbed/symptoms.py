@@ -21,5 +21,6 @@ MEANINGS = {
     "datagrams_unsent": "the network would not take datagrams",
     "user_datagrams_dropped": "dropped users' datagrams: the queue is full, or the sender unlisted",
     "packets_dropped": "dropped packets that could not be written or sent on",
+    "ip_packets_refused": "the TUN device refused packets: it is down, or they are not IP",
     "wrong_packets": "test packets arrived that are not what was sent",
 }

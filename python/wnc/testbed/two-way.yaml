@@ -59,14 +59,18 @@ key:
 
 # As the options of `wnc loopback`.
 data:
-  # Each is a file, relative to this one, or udp://HOST:PORT with one packet per datagram.
+  # Each is a file or a pipe, relative to this file, or udp://HOST:PORT with a packet per datagram.
   # What A sends goes to recv_a, on B's host.
   send_a:
   send_b:
   recv_a:
   recv_b:
+  # In their place, each terminal's TUN device, such as wnc0, to carry IP. It is made if missing.
+  tun_a:
+  tun_b:
   udp_senders: []                   # hosts that may send datagrams, besides the terminal's own
   test_packets: on                  # for a terminal with nothing to send; the other checks them
+  reliable: auto                    # send lost frames again: on, off, or auto for files and IP
   packet_bytes: 1000                # of files and test packets
 
 timing:

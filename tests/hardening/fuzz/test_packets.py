@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 from gnuradio.wnc._native import Packetizer, Reassembler
-from gnuradio.wnc.nodes.files import FileReceiver
+from gnuradio.wnc.nodes.file_receiver import FileReceiver
+from gnuradio.wnc.nodes.files import read_piece
 from hypothesis import strategies as st
 
 from hardening.mutations import fuzz, mutated
@@ -50,7 +51,7 @@ def pieces(draw):
 def test_each_byte_of_a_file_is_right_or_in_a_gap(packets):
     with tempfile.TemporaryDirectory() as directory:
         receiver = FileReceiver(Path(directory, "file"))
-        accepted = [piece for piece in map(receiver.receive, packets) if piece]
+        accepted = [read_piece(each) for each in packets if receiver.receive(each) is not None]
         gaps = receiver.close()
         assert receiver.path.exists() == bool(accepted)
         if accepted:

@@ -30,6 +30,7 @@ class analog_terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
         reliable: bool = False,
+        queue_bytes: int = 0,
     ) -> None:
         check_choice("waveform", waveform, WAVEFORMS)
         checked_count("bits", bits, 1, 6)
@@ -43,6 +44,7 @@ class analog_terminal(Terminal):
             symbols=symbols,
             scheme=WAVEFORMS[waveform],
             reliable=reliable,
+            queue_bytes=queue_bytes,
             **pacing,
         )
         super().__init__("analog_terminal", role, sender, memory)

@@ -36,6 +36,7 @@ class decoding_terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
         reliable: bool = False,
+        queue_bytes: int = 0,
     ) -> None:
         if scheme not in ("butterfly", "auto"):
             raise ValueError(f"scheme must be butterfly or auto, not {scheme!r}")
@@ -46,7 +47,7 @@ class decoding_terminal(Terminal):
             options["scheme"] = Mode(scheme=scheme, network=TWO_WAY.name)
         else:
             options |= {"nb": nb, "ns": ns, "rate_b": rate_b, "rate_s": rate_s}
-        sender = source(role, reliable=reliable, **options)
+        sender = source(role, reliable=reliable, queue_bytes=queue_bytes, **options)
         super().__init__("decoding_terminal", role, sender, memory)
 
     @typed

@@ -30,6 +30,7 @@ class nested_terminal(Terminal):
         idle_fill: bool = True,
         lockstep: bool = False,
         reliable: bool = False,
+        queue_bytes: int = 0,
     ) -> None:
         if bits:
             checked_level("bits", bits)
@@ -48,6 +49,7 @@ class nested_terminal(Terminal):
             scheme="nested",
             adapt=adapt,
             reliable=reliable,
+            queue_bytes=queue_bytes,
             **pacing,
         )
         super().__init__("nested_terminal", role, sender, memory)

@@ -4,15 +4,20 @@
 import errno
 from typing import Any
 
+import pmt
+
 from ...nodes.base import Stats
+from ...nodes.file_receiver import State
 from ...nodes.messages import pdu_bytes, pdu_number
 from ...nodes.meter import Meter
+from ..datagrams import Kind
+from ..delivery import Delivery
 from ..radio_interface import Radio
 from ..settings import OTHER, Testbed
 from ..status import snr_text
-from ..user_data import Delivery
 from .receiving_station import ReceivingStation
 
+_FLOW = pmt.intern("flow")
 _MAX_BACKLOG = 1 << 16
 _CORRUPT = "the file is not the one announced: it changed while it was sent, or written"
 
@@ -45,7 +50,7 @@ class DeliveringStation(ReceivingStation):
         return self._write_error or (_CORRUPT if file and file["corrupt"] else super()._failure())
 
     def _build(self) -> None:
-        self._delivery = Delivery(self._testbed, self._flow, self._resources)
+        self._delivery = Delivery(self._testbed, self._flow, self._resources, self._tunnel)
 
     def _join(self) -> None:
         super()._join()
@@ -73,19 +78,35 @@ class DeliveringStation(ReceivingStation):
         if file := stats["file"]:
             self._announce(file)
 
+    def _watch(self) -> None:
+        super()._watch()
+        node = self._node if self._is_own_node else self._heard
+        if self._joined and self._delivery.takes_files() and node.stats().get("reliable"):
+            receipt = self._delivery.receipt(is_busy=self._packets.backlog() > 0)
+            if self._write_error:
+                receipt = receipt._replace(state=State.FAILED)
+            self._link.send(self._testbed.sender(self._flow), Kind.RECEIPT, receipt.pack())
+
+    def _send_report(self, pdu: Any) -> None:
+        if pmt.dict_has_key(pmt.car(pdu), _FLOW):
+            sender = self._testbed.sender(self._flow)
+            self._send_back(Kind.ACKNOWLEDGEMENT, pdu_bytes(pdu), [sender])
+        else:
+            super()._send_report(pdu)
+
     def _announce(self, file: Stats) -> None:
         size, place = (
             f"{file['bytes']:,} bytes",
             file["recv"] or f"nowhere, without recv_{self._flow}",
         )
-        state = file["crc"], file["bytes"], file["missing_bytes"] == 0
-        if state[:2] != self._announced[:2]:
-            self._status.event(
-                "file_started", f"a file of {size} comes, and goes to {place}", "info"
-            )
+        # A pipe's size and CRC change until its end.
+        state = self._delivery.file.name, file["missing_bytes"] == 0 and not file["cut_short"]
+        if state[:1] != self._announced[:1]:
+            what = "a pipe" if file["cut_short"] else f"a file of {size}"
+            self._status.event("file_started", f"{what} comes, and goes to {place}", "info")
         if state != self._announced and file["corrupt"]:
             self._status.event("file_corrupt", _CORRUPT)
-        elif state != self._announced and state[2]:
+        elif state != self._announced and state[1]:
             self._status.event("file_complete", f"all {size} have gone to {place}", "info")
         self._announced = state
 

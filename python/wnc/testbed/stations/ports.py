@@ -54,21 +54,31 @@ def plain_summary(stats: Stats) -> str:
     )
 
 
-class PacketPort(gr.basic_block):
+class Outlet(gr.basic_block):
+    """Publishes on `out` whatever it is given."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, None, None)
+        self._port = pmt.intern("out")
+        self.message_port_register_out(self._port)
+
+    def publish(self, data: bytes, **metadata: int) -> None:
+        vector = pmt.init_u8vector(len(data), list(data))
+        self.message_port_pub(self._port, pmt.cons(pmt.to_pmt(metadata), vector))
+
+
+class PacketPort(Outlet):
     """Stands in for a source. It sends its packets on, and reckons how many of them still wait."""
 
     def __init__(self, flow: str, heard: HeardStats, frame_room: int) -> None:
-        super().__init__("packet_port", None, None)
+        super().__init__("packet_port")
         self._flow, self._heard, self._frame_room = flow, heard, frame_room
-        self._port = pmt.intern("out")
-        self.message_port_register_out(self._port)
         self._lock = threading.Lock()
         self._queued = self._bursts = 0
         self._report: Stats = {}
 
     def send(self, packet: bytes) -> bool:
-        data = pmt.init_u8vector(len(packet), list(packet))
-        self.message_port_pub(self._port, pmt.cons(pmt.make_dict(), data))
+        self.publish(packet)
         with self._lock:
             self._queued += len(packet) + PACKET_OVERHEAD
         return True

@@ -17,13 +17,15 @@ from ...nodes.base import Node, Stats
 from ...nodes.blocks import source
 from ...nodes.controller import mode_controller, report_pdu
 from ...nodes.messages import MessageSink
+from ...nodes.tunnel import Tunnel
 from ..control import ControlLink
 from ..datagrams import Kind, Refused
 from ..orders import pack_order, unpack_order
 from ..settings import FLOWS, Testbed
 from ..status import Status, Stillness
-from ..user_data import Supply
+from ..supply import Supply
 from .ports import HeardStats, PacketPort
+from .retransmission import Retransmission
 from .steering import diagnose_steering, is_only_steering
 
 #: Reports cross a network, and come in bunches.
@@ -44,7 +46,7 @@ def _controller(testbed: Testbed, decides: bool) -> mode_controller:
         scheme=mode.scheme,
         symbols=mode.symbols,
         network=mode.topology.name,
-        margin_db=mode.margin(sends_files),
+        margin_db=mode.margin(sends_files, testbed.retransmits()),
         patience=min(10_000, max(24, round(_PATIENCE_SECONDS / testbed.round_seconds()))),
     )
 
@@ -59,14 +61,18 @@ class Sending:
         heard: HeardStats,
         resources: ExitStack,
         virtual: bool,
+        tunnel: Tunnel | None = None,
     ) -> None:
         #: Where the packets of a flow go whose source is not ours.
         self.ports = {flow: PacketPort(flow, heard, testbed.mode.frame_room()) for flow in sources}
         self._in_use = [self.ports[flow] for flow, node in sources.items() if node is None]
         self._supplies = {
-            flow: Supply(testbed, flow, self.ports[flow] if node is None else node, resources)
+            flow: Supply(
+                testbed, flow, self.ports[flow] if node is None else node, resources, tunnel
+            )
             for flow, node in sources.items()
         }
+        self.retransmission = Retransmission(testbed, sources, self._supplies)
         self._needs_feedback = testbed.mode.prerotates()
         self._feedback: deque[tuple[float, bytes]] = deque(maxlen=256)
         self._feedback_heard = 0
@@ -88,6 +94,7 @@ class Sending:
         for supply in self._supplies.values():
             if supply.socket:
                 selector.register(supply.socket, selectors.EVENT_READ, supply.receive)
+        self.retransmission.listen(link)
         link.handlers[Kind.FEEDBACK] = self._hear_feedback
         link.handlers[Kind.REPORT] = self.hear_report
         link.handlers[Kind.ORDER] = self._hear_order
@@ -101,12 +108,13 @@ class Sending:
             )
 
     def give_feedback(self, station: Node, timer: source_timer) -> None:
-        """Makes the station's `feedback` port, with each round's leave and any orders."""
+        """Makes the station's `feedback` port, for leaves, orders and acknowledgements."""
+        station._give("feedback", self.retransmission.outlet, "out")
         controller = self._controller
         if controller is None:
-            station._give("feedback", timer)
+            station._expose("feedback", timer, "feedback", inward=False)
             return
-        station._give("feedback", controller, "out")
+        station._expose("feedback", controller, "out", inward=False)
         if not self._testbed.has_two_senders():
             station.msg_connect(timer, "feedback", controller, "in")
             return
@@ -129,6 +137,12 @@ class Sending:
             port.count_bursts(timer.stats()["bursts_timed"])
         for flow in open_flows:
             self._supplies[flow].top_up()
+
+    def await_file(self, flow: str) -> None:
+        self._supplies[flow].is_awaited = True
+
+    def file_sent(self, flow: str) -> bool:
+        return self._supplies[flow].file_sent()
 
     def testing(self) -> tuple[bool, bool]:
         """Whether each flow is ours, and carries test packets."""

@@ -27,6 +27,7 @@ class SlotStation(Station):
         self._own, self._source = flow, own
         self._tick_seconds = tick_seconds(testbed)
         self._rounds = self._room_bytes = _FOR_EVER
+        self._awaited: tuple[str, ...] = ()
         self._sends_data = self._finished = False
         self._last_broadcast: int | None = None
         if own is not None:
@@ -40,6 +41,18 @@ class SlotStation(Station):
         self._rounds = rounds or _FOR_EVER
         # A flow without a file still sends one round, so that it has figures.
         self._room_bytes = max(1, room_bytes[FLOWS.index(self._own)]) if room_bytes else _FOR_EVER
+
+    def _undelivered(self) -> str:
+        return self._sending.retransmission.undelivered()
+
+    def _is_link_dead(self) -> bool:
+        return self._sending.retransmission.is_dead
+
+    def _end_when_delivered(self, awaited: tuple[str, ...]) -> None:
+        """It sends data until both flows have finished, since that carries acknowledgements."""
+        self._awaited = awaited
+        if self._own in awaited:
+            self._sending.await_file(self._own)
 
     def _ended(self) -> bool:
         """Or whether both flows' rounds have come through."""
@@ -58,6 +71,7 @@ class SlotStation(Station):
             self._heard,
             self._resources,
             self._radio.virtual,
+            self._tunnel,
         )
         self._sending.listen(self._selector, self._link, self._running)
 
@@ -84,18 +98,23 @@ class SlotStation(Station):
             self._sends_data = True
             self._source._allow_data(self._rounds)
         self._timer.set_time(now)
-        if self._source is not None and self._rounds < _FOR_EVER and self._last_broadcast is None:
+        is_limited = self._rounds < _FOR_EVER or self._awaited
+        if self._source is not None and is_limited and self._last_broadcast is None:
             self._await_end(self._source, now)
 
     def _await_end(self, own: source, now: int) -> None:
         sent = own.stats()
         enough = sent["data_rounds"] >= self._rounds or sent["room_bytes"] >= self._room_bytes
+        if self._awaited:
+            enough = self._own not in self._awaited or self._sending.file_sent(self._own)
         # Its first data may yet be called back, and would then have to go again.
-        if enough != self._finished:
+        elif enough != self._finished:
             own._allow_data(0 if enough else self._rounds - sent["data_rounds"])
         self._finished = enough
-        other = self._peers.current(self._partner())
-        if self._finished and (other is None or other.finished):
+        # A file's sender must not be left alone because its computer is slow to greet.
+        other = (self._peers.last if self._awaited else self._peers.current)(self._partner())
+        if self._finished and self._sends_data and (other is None or other.finished):
+            own._allow_data(0)
             timing = self._testbed.timing
             under_way = self._samples(timing.source_lead + timing.relay_lead + _SPARE_SECONDS)
             self._last_broadcast = now + under_way + 3 * self._testbed.round_samples()
@@ -111,6 +130,9 @@ class SlotStation(Station):
     def _diagnose(self, stats: Stats) -> None:
         super()._diagnose(stats)
         own = stats.get(self._own, {})
+        self._sending.retransmission.diagnose(
+            self._status, stats, [self._own] if self._has_path() else []
+        )
         self._sending.diagnose(self._status, self._patience, own)
         may_send = self._sends_data and not self._finished
         self._sending.diagnose_lock(self._status, self._patience, own if may_send else {})

@@ -47,6 +47,18 @@ class source_station(Station):
     def stats(self) -> Stats:
         return super().stats() | self._sending.stats()
 
+    def _undelivered(self) -> str:
+        return self._sending.retransmission.undelivered()
+
+    def _is_link_dead(self) -> bool:
+        return self._sending.retransmission.is_dead
+
+    def _end_when_delivered(self, awaited: tuple[str, ...]) -> None:
+        for flow in self._flows:
+            self._source(flow)._end_when_delivered(flow in awaited)
+            if flow in awaited:
+                self._sending.await_file(flow)
+
     def _source(self, flow: str) -> Any:
         return getattr(self._node, flow)
 
@@ -89,6 +101,8 @@ class source_station(Station):
         return self._unconfirmed_bursts(stats)
 
     def _diagnose(self, stats: Stats) -> None:
+        open_flows = filter(self._has_path, self._flows)
+        self._sending.retransmission.diagnose(self._status, stats, open_flows)
         self._sending.diagnose(self._status, self._patience, stats.get("a", {}))
         self._sending.diagnose_lock(self._status, self._patience, stats.get("a", {}))
 

@@ -16,6 +16,7 @@ from gnuradio import gr
 from ... import _native
 from ...nodes.base import Node, Stats
 from ...nodes.messages import MessageSink
+from ...nodes.tunnel import Tunnel
 from .. import clock
 from ..checks import check_ready, ignored_settings
 from ..control import ControlLink
@@ -46,6 +47,8 @@ class Station(Node):
     _tick_seconds = 0.04
     #: Our own node, which it asks by its methods. Any other block has only its ports.
     _own_kind: type
+    #: A terminal's, if it carries IP.
+    _tunnel: Tunnel | None = None
 
     def __init__(
         self, name: str, testbed: Testbed, node: Any, radio: Radio, log: str, streams: int
@@ -120,6 +123,13 @@ class Station(Node):
         """What the station could not write, if anything."""
         return ""
 
+    def _undelivered(self) -> str:
+        """Why a file that it retransmits has not arrived, if it has not."""
+        return ""
+
+    def _is_link_dead(self) -> bool:
+        return False
+
     def _ready_to_start(self) -> bool:
         """Whether all are there who must hear this node's first round."""
         return True
@@ -151,6 +161,8 @@ class Station(Node):
         stats = self.stats()
         self._final = stats | self._finish()
         failure = self._testbed.mode.failure() or self._failure()
+        if self._is_link_dead():
+            failure = failure or self._undelivered()
         self._status.record("final", stats=self._final, failure=failure)
         self._status.event("stopped", self._line(stats), "info")
 

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A two-way terminal's station."""
 
+from contextlib import closing
 from typing import Any
 
 from ...arguments import typed
 from ...nodes.base import Stats
 from ...nodes.terminal import Terminal
+from ...nodes.tunnel import Tunnel
 from ..datagrams import Kind
 from ..radio import checked_usrp
 from ..settings import OTHER, Testbed, flow_of
@@ -43,6 +45,22 @@ class terminal_station(SlotStation, DeliveringStation):
         flow = flow_of(role)
         self._prepare(testbed, flow, node.source if is_own_node(node, Terminal) else None)
         DeliveringStation.__init__(self, OTHER[flow], testbed, node, usrp, record, log, streams=2)
+
+    def stats(self) -> Stats:
+        return super().stats() | (self._tunnel.stats() if self._tunnel else {})
+
+    def _build(self) -> None:
+        if name := self._testbed.data.tun(self._own):
+            timing = self._testbed.timing
+            # TCP keeps a link busy with a queue of one round trip.
+            patience = 2 * (timing.source_lead + timing.relay_lead + self._testbed.round_seconds())
+            self._tunnel = self._resources.enter_context(closing(Tunnel(name, patience)))
+        super()._build()
+
+    def _diagnose(self, stats: Stats) -> None:
+        super()._diagnose(stats)
+        problem = self._tunnel.problem if self._tunnel else ""
+        self._status.condition("tun_removed", bool(problem), f"{problem}; restart this node", "")
 
     def _time_reached(self) -> int:
         return self._gate.time() or 0

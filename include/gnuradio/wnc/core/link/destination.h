@@ -82,6 +82,7 @@ private:
     int64_t d_foreign_bursts = 0;
     int64_t d_unanswered = 0; ///< The sources' bursts since the last broadcast.
     bool d_overhears_own = false;
+    bool d_reliable = false;
 };
 
 } // namespace gr::wnc::core

@@ -49,6 +49,8 @@ public:
     {
         return size <= max_packet_bytes && queued() + size + packet_overhead > max_queued_bytes;
     }
+    void limit_queue(size_t bytes) { d_queue_limit = bytes; }
+    bool is_at_limit() const { return queued() >= d_queue_limit; }
     size_t queued() const { return d_packets.queued(); }
     void take_feedback(const uint8_t* bytes, size_t size);
     /// For a source whose labels go to other blocks than `modulate`, which cannot move its bursts.
@@ -116,6 +118,7 @@ private:
     CodecCache d_codec;
     Bytes d_sent;
     Packetizer d_packets;
+    size_t d_queue_limit = SIZE_MAX;
     Resender d_resender{ 1 };
     bool d_reliable = false;
     Prerotator d_prerotator;
