@@ -64,8 +64,8 @@ def check(sources: list[Path], flags: list[str]) -> str:
         if not failed:
             declaring = [source for source in sources if MAY_BE_UNUSED.search(source.read_text())]
             return "".join(tidy(source, flags, UNUSED_CHECKS) for source in declaring)
-        if others := [source for source in sources if source not in failed]:
-            return check(others, flags) + check(failed, flags)
+        others = [source for source in sources if source not in failed]
+        return check(others, flags) + "".join(tidy(source, flags) for source in failed)
     return "".join(tidy(source, flags) for source in sources)
 
 
