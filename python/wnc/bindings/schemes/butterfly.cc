@@ -79,7 +79,7 @@ void bind_butterfly(py::module_& module)
     bind_symbol_blocks(module);
 }
 
-const SchemeBinding binding(bind_butterfly);
+const SchemeBinding butterfly_binding(bind_butterfly);
 
 } // namespace
 

@@ -53,7 +53,7 @@ void bind_maps(py::module_& module)
             "h_a"_a, "h_b"_a, "The map that the relay takes, and its squared minimum distance.");
 }
 
-const SchemeBinding binding(bind_maps);
+const SchemeBinding denoising_binding(bind_maps);
 
 } // namespace
 } // namespace gr::wnc::bindings

@@ -99,7 +99,7 @@ void bind_nesting(py::module_& module)
         .def("set_noise_variance", &nested_demapper::set_noise_variance, "noise_variance"_a);
 }
 
-const SchemeBinding binding(bind_nesting);
+const SchemeBinding nested_binding(bind_nesting);
 
 } // namespace
 } // namespace gr::wnc::bindings

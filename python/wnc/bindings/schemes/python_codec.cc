@@ -160,7 +160,7 @@ void bind_python_codec(py::module_& module)
 }
 
 const Registered<PythonScheme> python_scheme;
-const SchemeBinding binding(bind_python_codec);
+const SchemeBinding python_codec_binding(bind_python_codec);
 
 } // namespace
 

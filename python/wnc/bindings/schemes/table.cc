@@ -23,7 +23,7 @@ void bind_table(py::module_& module)
              "alphabet_a"_a, "alphabet_b"_a, "labels"_a, "broadcast"_a);
 }
 
-const SchemeBinding binding(bind_table);
+const SchemeBinding table_binding(bind_table);
 
 } // namespace
 
