@@ -23,6 +23,9 @@ inputs:
 - label: in
   domain: stream
   dtype: complex
+- id: requests
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -62,6 +65,8 @@ documentation: |-
       feedback: PDUs for the sources, which prerotate and are steered by them.
       collision: a received constellation, as a PDU every 40,000 samples.
       report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds.
+      requests: the air's feedback output, or a station's requests. It then repeats broadcasts
+          that a destination has missed, if the sources retransmit.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters

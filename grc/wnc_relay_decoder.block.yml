@@ -19,6 +19,9 @@ inputs:
   domain: stream
   dtype: complex
   vlen: 52
+- id: requests
+  domain: message
+  optional: true
 
 outputs:
 - label: out
@@ -56,6 +59,8 @@ documentation: |-
       feedback: PDUs for the sources.
       collision: a received constellation, as a PDU every 40,000 samples.
       report: SNRs and frame errors for a Mode Controller, as a PDU every four rounds.
+      requests: the air's feedback output, or a station's requests. It then repeats broadcasts
+          that a destination has missed, if the sources retransmit.
       stats: counters and measurements, as a dictionary every 100,000 samples.
 
   Parameters

@@ -57,6 +57,9 @@ outputs:
 - label: radio
   domain: stream
   dtype: complex
+- id: requests
+  domain: message
+  optional: true
 
 templates:
   imports: from gnuradio import wnc
@@ -84,6 +87,7 @@ documentation: |-
       feedback: from the Relay.
       async_msgs: from the USRP Sink, to count late bursts.
       report: from the node, for the sources if the testbed adapts.
+      requests: to the Relay, from destinations that have missed a broadcast.
       node_stats: the `stats` of your own blocks, if they take the node's place.
 
   Parameters

@@ -24,6 +24,9 @@ public:
         const auto flow = read_count(pdu.metadata, flow_key());
         if (!flow)
             return false;
+        // The relay's requests come this way too.
+        if (read_count(pdu.metadata, repair_key()))
+            return true;
         const bool is_own = *flow == core::index(source.role());
         // Both sources of a butterfly may listen to one wire.
         if (!is_own && read_count(pdu.metadata, d_own_key) != 1)

@@ -73,6 +73,10 @@ private:
         for (const core::Packet& packet : reply.content.packets)
             message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
         acknowledge(reply, start);
+        if (reply.wants_repair)
+            message_port_pub(d_report_port,
+                             with_entry(make_acknowledgement(d_destination.flow(), start, {}),
+                                        repair_key(), round));
         if (is_broadcast && d_snapshots.due(start)) {
             show(d_broadcast_port, d_destination.broadcast_constellation());
             show(d_overheard_port, d_destination.overheard_constellation());

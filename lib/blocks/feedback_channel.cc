@@ -15,10 +15,11 @@ namespace {
 constexpr int max_delay = 200;
 /// A destination hears a round one slot after the relay, and is given until the next but one.
 constexpr int destination_lag = 2;
-/// A round has a place for each observer's report, the feedback, and each flow's acknowledgement.
+/// A round has a place for each observer's report, the feedback, and each flow's acknowledgement
+/// and request for a repair.
 constexpr int64_t feedback_place = 3;
 constexpr int64_t flow_count = 2;
-constexpr int64_t place_count = feedback_place + 1 + flow_count;
+constexpr int64_t place_count = feedback_place + 1 + 2 * flow_count;
 /// A burst that a destination hears starts from 0 to 2/3 of the way through its round.
 constexpr double latest_start = 0.75;
 
@@ -95,11 +96,6 @@ public:
     }
 
 private:
-    struct Held {
-        int64_t time;
-        core::Bytes record;
-    };
-
     void advance(int samples)
     {
         d_samples += std::exchange(d_missed, 0) + samples;
@@ -125,7 +121,9 @@ private:
             ++d_malformed;
             return;
         }
-        const int64_t place = flow ? feedback_place + 1 + *flow : observer.value_or(feedback_place);
+        const int64_t first_place =
+            feedback_place + 1 + (read_count(pdu->metadata, repair_key()) ? flow_count : 0);
+        const int64_t place = flow ? first_place + *flow : observer.value_or(feedback_place);
         const bool from_destination = flow || observer.value_or(0) > 0;
         const double rounds =
             static_cast<double>(*time) / d_period / (from_destination ? d_hop : 1);
@@ -144,11 +142,7 @@ private:
         const double draw = static_cast<double>(core::random_word(key, measured) >> 11U) * 0x1p-53;
         if (due > d_next_round + int64_t{ 2 } * max_delay + destination_lag)
             ++d_malformed;
-        else if (draw < d_loss ||
-                 !d_in_flight
-                      .try_emplace({ due, place },
-                                   Held{ *time, { pdu->data, pdu->data + pdu->size } })
-                      .second)
+        else if (draw < d_loss || !d_in_flight.try_emplace({ due, place }, message).second)
             ++d_lost;
     }
 
@@ -170,14 +164,13 @@ private:
                 if (!found)
                     continue;
                 ++d_delivered;
-                const auto& [time, record] = found.mapped();
+                const BytePdu pdu = read_pdu(found.mapped()).value_or(BytePdu{});
+                const core::Bytes record(pdu.data, pdu.data + pdu.size);
                 if (place < feedback_place)
                     message_port_pub(d_out_port, make_pdu(observer_key(), place, record));
                 else if (place > feedback_place)
-                    message_port_pub(
-                        d_out_port,
-                        make_acknowledgement(static_cast<core::Role>(place - feedback_place - 1),
-                                             time, record));
+                    message_port_pub(d_out_port, with_entry(found.mapped(), d_delay_key,
+                                                            d_delay + destination_lag));
                 else
                     feedback = record;
             }
@@ -221,7 +214,7 @@ private:
     bool d_await_reports;
     double d_loss = 0;
     std::array<double, 3> d_reached{}; ///< Each observer's time, in rounds.
-    std::map<std::pair<int64_t, int64_t>, Held> d_in_flight;
+    std::map<std::pair<int64_t, int64_t>, pmt::pmt_t> d_in_flight;
     int64_t d_samples = 0;
     int64_t d_next_round = 0;
     int64_t d_delivered = 0;

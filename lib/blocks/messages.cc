@@ -10,6 +10,7 @@ struct Keys {
     pmt::pmt_t noise = pmt::mp("noise_variance");
     pmt::pmt_t observer = pmt::mp("observer");
     pmt::pmt_t flow = pmt::mp("flow");
+    pmt::pmt_t repair = pmt::mp("repair");
     pmt::pmt_t time = pmt::mp("time");
     pmt::pmt_t order_round = pmt::mp("order_round");
     pmt::pmt_t order_rounds = pmt::mp("order_rounds");
@@ -44,6 +45,7 @@ struct ToPmt {
 
 const pmt::pmt_t& observer_key() { return keys().observer; }
 const pmt::pmt_t& flow_key() { return keys().flow; }
+const pmt::pmt_t& repair_key() { return keys().repair; }
 const pmt::pmt_t& noise_key() { return keys().noise; }
 
 pmt::pmt_t to_pmt(const core::Stats& stats)

@@ -15,6 +15,8 @@ namespace gr::wnc {
 const pmt::pmt_t& observer_key();
 /// The same for an acknowledgement.
 const pmt::pmt_t& flow_key();
+/// The same for a request to the relay, which is the round that it is to repeat.
+const pmt::pmt_t& repair_key();
 const pmt::pmt_t& noise_key();
 
 pmt::pmt_t to_pmt(const core::Stats& stats);

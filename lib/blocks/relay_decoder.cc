@@ -19,6 +19,11 @@ public:
           d_relay(balance_db, book)
     {
         set_min_output_buffer(0, buffer_rows);
+        message_port_register_in(d_request_port);
+        set_msg_handler(d_request_port, [this](const pmt::pmt_t& message) {
+            const std::scoped_lock lock(d_mutex);
+            take_request(message);
+        });
         message_port_register_out(d_feedback_port);
         message_port_register_out(d_report_port);
         message_port_register_out(d_collision_port);
@@ -39,6 +44,9 @@ public:
                      gr_vector_void_star& outputs) override
     {
         const std::scoped_lock lock(d_mutex);
+        // One that is due with these samples may have come since the handlers last ran.
+        while (const pmt::pmt_t message = delete_head_nowait(d_request_port))
+            take_request(message);
         return ending_on_error([&] {
             if (d_outbox.empty()) {
                 d_input_end = symbol_time() + waiting[0];
@@ -71,6 +79,15 @@ private:
         d_outbox.append(*reply.broadcast);
         if (d_snapshots.due(start) && has_listener(d_collision_port))
             message_port_pub(d_collision_port, make_pdu(d_relay.constellation()));
+    }
+
+    /// Emulated air sends all of the feedback this way, and says how late each request is.
+    void take_request(const pmt::pmt_t& message)
+    {
+        const Entries entries(read_pdu(message).value_or(BytePdu{}).metadata);
+        if (const auto round = entries.count(repair_key(), UINT16_MAX))
+            d_relay.request_repair(
+                *round, static_cast<int>(entries.count(d_delay_key, INT16_MAX).value_or(0)));
     }
 
     /// Sources that collide on different carriers may leave nothing that can be read.
@@ -132,6 +149,8 @@ private:
     const pmt::pmt_t d_feedback_port = pmt::mp("feedback");
     const pmt::pmt_t d_report_port = pmt::mp("report");
     const pmt::pmt_t d_collision_port = pmt::mp("collision");
+    const pmt::pmt_t d_request_port = pmt::mp("requests");
+    const pmt::pmt_t d_delay_key = pmt::mp("delay");
     const pmt::pmt_t d_time_key = pmt::mp("time");
     const pmt::pmt_t d_known_key = pmt::mp("known");
     core::Relay d_relay;

@@ -21,16 +21,26 @@ Codec::Codec(const Plan& plan, const SharedBook& book) : d_plan(plan)
     }
 }
 
-Bytes Codec::encode(Role role, uint16_t round, const uint8_t* frame) const
+std::array<Bytes, 2> Codec::words_of(Role role, uint16_t round, const uint8_t* frame) const
 {
-    Bytes labels(d_plan.labels(role));
+    std::array<Bytes, 2> words;
     for (const Part part : { Part::first, Part::second }) {
         const WordShape& word = d_plan.word(role, part);
         if (word.coded_bits() == 0)
             continue;
-        code(role, part)
-            .spread(seal(role, part, round).close(frame, word.bytes()), word.field, labels);
+        words[static_cast<int>(part)] = seal(role, part, round).close(frame, word.bytes());
         frame += word.data_bytes();
+    }
+    return words;
+}
+
+Bytes Codec::encode(Role role, uint16_t round, const uint8_t* frame) const
+{
+    Bytes labels(d_plan.labels(role));
+    const std::array<Bytes, 2> words = words_of(role, round, frame);
+    for (const Part part : { Part::first, Part::second }) {
+        if (const Bytes& word = words[static_cast<int>(part)]; !word.empty())
+            code(role, part).spread(word, d_plan.word(role, part).field, labels);
     }
     return labels;
 }
@@ -81,9 +91,11 @@ Bytes Codec::guess(Delivery lost, Role flow, const Header& broadcast, Reception&
 
 Stream Codec::source_stream(Role role, Part part, uint16_t round, BitField field) const
 {
-    return { field, &code(role, part), [own = seal(role, part, round)](const Bytes& word) {
-                return own.open(word).has_value();
-            } };
+    const Seal own = seal(role, part, round);
+    Stream stream{ field, &code(role, part),
+                   [own](const Bytes& word) { return own.open(word).has_value(); } };
+    stream.disguise = [own](size_t bytes) { return own.scrambler(bytes); };
+    return stream;
 }
 
 Stream Codec::decode_word(Role flow, uint16_t round, const SymbolDemapper& demapper,

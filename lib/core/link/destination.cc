@@ -34,6 +34,8 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
         return { {}, {}, true };
     }
     burst.rows.resize(preamble_rows + header.symbols());
+    if (header.repeat)
+        return receive_repair(burst, header, *codec);
     const bool amplified = scheme_of(header.format).has(Scheme::repeats);
     const int lane = amplified ? index(d_flow) : lane_of(header.sender);
     if (amplified)
@@ -41,11 +43,15 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     else
         d_broadcast.estimate_alone(burst, lane);
     d_snr_broadcast.add(d_broadcast.snr(lane));
-    const bool overheard = recall(header);
+    std::optional<Burst> overheard = d_overheard.take(header);
+    if (overheard)
+        measure_side(*overheard);
     const Plan& plan = codec->plan();
     // Probes are decoded too, so that a mode controller can try its mode before any data.
     const SideInformation side{ overheard ? &d_side : nullptr, recall_sent(header.round, plan) };
-    Delivery delivery = codec->deliver(d_flow, header, d_broadcast, side);
+    const int64_t rescues = d_memory.rescues();
+    Delivery delivery = decode(header, *codec, side);
+    d_repairs.hear(header);
     // The header may have been presumed, here or at the relay, so the frame has the last word.
     if (delivery.fate == Fate::delivered && (burst.arrival.presumed || !header.is_probe(d_flow)))
         header.probes = is_probe_frame(delivery.frame) ? 3 : 0;
@@ -55,9 +61,14 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     d_tally.count_round(header, burst.arrival.start, d_flow, plan);
     d_shown = std::move(delivery.constellation);
     d_shown_symbols = plan.labels(d_flow);
-    Reply reply{ {}, report(header, *codec, overheard, delivery.fate) };
+    // A controller must know of a failure that combining has made good.
+    const Fate first_try = d_memory.rescues() == rescues ? delivery.fate : Fate::lost_on_broadcast;
+    Reply reply{ {}, report(header, *codec, overheard.has_value(), first_try) };
     if (!header.is_probe(d_flow)) {
         ++d_fates[static_cast<int>(delivery.fate)];
+        reply.wants_repair = header.reliable && delivery.fate == Fate::lost_on_broadcast &&
+                             header.sender == Sender::relay &&
+                             d_repairs.ask({ header.round, std::move(overheard) });
         if (delivery.fate == Fate::delivered)
             reply.content = d_tally.deliver(delivery.frame, header.round, d_flow, plan);
         else if (with_guess)
@@ -65,7 +76,37 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     }
     d_reliable = header.reliable;
     if (d_reliable)
-        reply.acknowledgement = d_tally.acknowledgement();
+        reply.acknowledgement = d_tally.acknowledgement(d_repairs.settled_round());
+    return reply;
+}
+
+Delivery Destination::decode(const Header& header, Codec& codec, SideInformation side)
+{
+    const bool may_repeat = header.reliable && !header.is_probe(d_flow) && !d_tally.is_plain();
+    d_broadcast.memory = may_repeat ? &d_memory : nullptr;
+    return codec.deliver(d_flow, header, d_broadcast, side);
+}
+
+/// It stands in for a round that the relay has failed, and counts as that one.
+Destination::Reply Destination::receive_repair(const Burst& burst, const Header& header,
+                                               Codec& codec)
+{
+    Reply reply;
+    Fate fate = Fate::lost_at_relay;
+    if (const auto awaited = d_repairs.take(header.round)) {
+        d_broadcast.estimate_alone(burst, lane_of(header.sender));
+        if (awaited->overheard)
+            d_side.estimate_overheard(*awaited->overheard, side_lane());
+        const Delivery delivery = decode(
+            header, codec,
+            { awaited->overheard ? &d_side : nullptr, recall_sent(header.round, codec.plan()) });
+        if (delivery.fate == Fate::delivered && !is_probe_frame(delivery.frame)) {
+            fate = Fate::delivered;
+            ++d_repaired;
+            reply.content = d_tally.deliver(delivery.frame, header.round, d_flow, codec.plan());
+        }
+    }
+    ++d_fates[static_cast<int>(fate)];
     return reply;
 }
 
@@ -137,15 +178,6 @@ const Bytes* Destination::recall_sent(uint16_t round, const Plan& plan) const
     return match == d_sent.rend() ? nullptr : &match->second;
 }
 
-/// Estimates the side link from the burst of the broadcast's round, if there is one.
-bool Destination::recall(const Header& broadcast)
-{
-    const std::optional<Burst> match = d_overheard.take(broadcast);
-    if (match)
-        measure_side(*match);
-    return match.has_value();
-}
-
 void Destination::measure_side(const Burst& burst)
 {
     d_side.estimate_overheard(burst, side_lane());
@@ -158,6 +190,8 @@ Stats Destination::stats() const
     const auto count = [&](Fate fate) { return d_fates[static_cast<int>(fate)]; };
     Stats stats{ { "foreign_bursts", d_foreign_bursts },
                  { "reliable", d_reliable },
+                 { "words_combined", d_memory.rescues() },
+                 { "frames_repaired", d_repaired },
                  { "lost_at_relay", count(Fate::lost_at_relay) },
                  { "lost_on_broadcast", count(Fate::lost_on_broadcast) },
                  { "lost_on_side_link", count(Fate::lost_on_side_link) },

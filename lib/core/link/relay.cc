@@ -188,6 +188,11 @@ Relay::Reply Relay::answer(const Burst& burst, const std::optional<Header>& join
     }
     record(burst.arrival);
 
+    // Only reliable frames are sure to look unrelated unless they are the same.
+    const bool may_repeat =
+        header.reliable && header.probes == 0 && (!a || !b || a->reliable == b->reliable);
+    d_estimator.memory = may_repeat ? &d_memory : nullptr;
+    const int64_t rescues = d_memory.rescues();
     Forward forward = codec.forward(header.round, d_estimator);
     const auto failed = [&](int stream) {
         return (forward.passed & streams::bit(stream)) == 0 ? 1 : 0;
@@ -206,14 +211,27 @@ Relay::Reply Relay::answer(const Burst& burst, const std::optional<Header>& join
         }
     }
     // A report needs the prerotation that the sources applied, which a presumed header cannot name.
+    // And a controller must know of a failure that combining has made good.
     if (!burst.arrival.presumed)
-        reply.report = report(burst.arrival.header(), forward.passed);
+        reply.report =
+            report(burst.arrival.header(), d_memory.rescues() == rescues ? forward.passed : 0);
     header.correction = forward.map;
     header.passed = forward.passed;
-    reply.broadcast = Frame{ header, {}, std::move(forward.symbols) };
+    reply.broadcast = to_send({ header, {}, std::move(forward.symbols) });
     if (scheme.has(Scheme::repeats))
         repeat(burst, d_estimator, forward.gain, *reply.broadcast);
     return reply;
+}
+
+Frame Relay::to_send(Frame broadcast)
+{
+    const Header& header = broadcast.header;
+    if (!header.reliable || scheme_of(header.format).has(Scheme::repeats))
+        return broadcast;
+    if (streams::carry_nothing(header.passed))
+        return d_repairs.take(header).value_or(std::move(broadcast));
+    d_repairs.keep(broadcast);
+    return broadcast;
 }
 
 void Relay::record(const Arrival& arrival)
@@ -255,6 +273,8 @@ Stats Relay::stats() const
                  { "failed_xor", d_failed_xor },
                  { "failed_superposed_a", d_failed_superposed[0] },
                  { "failed_superposed_b", d_failed_superposed[1] },
+                 { "words_combined", d_memory.rescues() },
+                 { "repairs", d_repairs.repairs() },
                  { "missing_a", d_lone_bursts[1] },
                  { "missing_b", d_lone_bursts[0] },
                  { "foreign_bursts", d_foreign_bursts },

@@ -3,11 +3,21 @@
 
 namespace gr::wnc::core {
 
+namespace {
+
+/// An acknowledgement may be as of an earlier round.
+constexpr int most_receipts = 2 * Acknowledgement::rounds_told;
+
+} // namespace
+
 void Reorderer::hear(uint16_t round)
 {
     d_round = round;
+    if (d_heard.size() == Acknowledgement::rounds_told)
+        d_heard.pop_front();
+    d_heard.push_back({ round, d_reached });
     const auto is_old = [&](const Receipt& receipt) {
-        return static_cast<uint16_t>(round - receipt.round) >= Acknowledgement::rounds_told;
+        return static_cast<uint16_t>(round - receipt.round) >= most_receipts;
     };
     d_receipts.erase(std::remove_if(d_receipts.begin(), d_receipts.end(), is_old),
                      d_receipts.end());
@@ -23,20 +33,28 @@ std::vector<Packet> Reorderer::take(const ReliableFrame& frame, uint16_t round,
     int64_t end = d_reached;
     bool is_new = false;
     for (const auto& [sent, data] : frame.segments) {
-        const int64_t offset = frame.brief
-                                   ? unwrap_offset(sent, d_reached - ReliableFrame::brief_span,
-                                                   ReliableFrame::brief_wrap)
-                                   : unwrap_offset(sent, d_reached - offset_wrap / 2);
+        const int64_t offset =
+            frame.brief ? unwrap_offset(sent, reached_in(round) - ReliableFrame::brief_span,
+                                        ReliableFrame::brief_wrap)
+                        : unwrap_offset(sent, d_reached - offset_wrap / 2);
         if (offset > d_reached + reliable_window)
             continue;
         is_new |= hold(offset, data);
         end = std::max(end, offset + static_cast<int64_t>(data.size()));
     }
     d_duplicates += is_new || frame.segments.empty() ? 0 : 1;
-    if (d_receipts.size() == Acknowledgement::rounds_told)
+    if (d_receipts.size() == most_receipts)
         d_receipts.pop_front();
     d_receipts.push_back({ round, end });
     return pass_on(packets);
+}
+
+/// A brief offset is near that, and may be far behind by the time that the relay repeats it.
+int64_t Reorderer::reached_in(uint16_t round) const
+{
+    const auto found = std::find_if(d_heard.rbegin(), d_heard.rend(),
+                                    [&](const Heard& heard) { return heard.round == round; });
+    return found == d_heard.rend() ? d_reached : found->reached;
 }
 
 void Reorderer::start(const StreamStart& start, Reassembler& packets)
@@ -64,6 +82,7 @@ void Reorderer::forget_from(int64_t boundary, Reassembler& packets)
 {
     d_held.clear();
     d_receipts.clear();
+    d_heard.clear();
     move_to(boundary, packets);
 }
 
@@ -112,11 +131,12 @@ std::vector<Packet> Reorderer::pass_on(Reassembler& packets)
     return done;
 }
 
-Acknowledgement Reorderer::acknowledgement() const
+Acknowledgement Reorderer::acknowledgement(std::optional<uint16_t> as_of) const
 {
-    Acknowledgement told{ d_place.stream, static_cast<uint32_t>(d_reached % offset_wrap), d_round };
+    Acknowledgement told{ d_place.stream, static_cast<uint32_t>(d_reached % offset_wrap),
+                          as_of.value_or(d_round) };
     for (const Receipt& receipt : d_receipts) {
-        const uint16_t age = d_round - receipt.round;
+        const uint16_t age = told.round - receipt.round;
         if (receipt.end > d_reached && age < Acknowledgement::rounds_told)
             told.arrived |= uint64_t{ 1 } << age;
     }

@@ -28,22 +28,22 @@ void Resender::start_round(uint16_t round, bool packets_wait)
         packets_wait || !is_settled() ? std::min(d_stalled_rounds + 1, longest_stall) : 0;
 }
 
-Resender::Next Resender::next(Packetizer& packets, size_t size)
+Bytes Resender::next(Packetizer& packets, size_t size)
 {
     // A controller may order any mode. The packets wait for a better one.
     if (size < ReliableFrame::least_size)
-        return { Packetizer().pop(size), false };
+        return Packetizer().pop(size);
     while (d_under_way.size() >= std::min<size_t>(most_under_way, 2 * reliable_window / size))
         judge_oldest(false);
 
     // A repeat cannot take a new acknowledgement with it, so that waits, but not for ever.
     const double urgency = acknowledgement_urgency(size);
     if (auto lost = urgency < 2 ? next_lost(size) : std::nullopt)
-        return send(std::move(*lost), true);
+        return send(std::move(*lost));
     const bool is_idle = !has_scraps() && sendable(packets) == 0;
     if (auto copy = is_idle && urgency < 1 ? next_copy(size) : std::nullopt)
-        return send(std::move(*copy), true);
-    return send(compose(packets, size), false);
+        return send(std::move(*copy));
+    return send(compose(packets, size));
 }
 
 bool Resender::is_needed(const Sent& sent) const
@@ -92,13 +92,13 @@ std::optional<Resender::Sent> Resender::next_copy(size_t size)
     return std::nullopt;
 }
 
-Resender::Next Resender::send(Sent sent, bool repeat)
+Bytes Resender::send(Sent sent)
 {
-    Next next{ sent.frame, repeat };
+    Bytes frame = sent.frame;
     sent.round = d_round;
     if (!sent.ranges.empty())
         d_under_way.push_back(std::move(sent));
-    return next;
+    return frame;
 }
 
 Resender::Sent Resender::compose(Packetizer& packets, size_t size)

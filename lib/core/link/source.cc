@@ -208,22 +208,20 @@ std::pair<Header, Bytes> Source::next_labels()
     d_sent_by_order = d_schedule.order(d_round) != nullptr;
     header.reliable = d_reliable;
     d_resender.start_round(header.round, d_reliable && queued() > 0);
-    d_sent = probe ? Bytes(size) : next_frame(header, size);
+    d_sent = probe ? Bytes(size) : next_frame(size);
     d_trim = d_steerer.next(own_round());
     ++d_round;
     ++d_rounds_sent;
     return { header, codec.encode(d_role, header.round, d_sent.data()) };
 }
 
-Bytes Source::next_frame(Header& header, size_t size)
+Bytes Source::next_frame(size_t size)
 {
     if (!d_reliable)
         return d_packets.pop(size);
     if (d_packets.is_within_packet())
         return d_packets.pop_rest(size);
-    Resender::Next next = d_resender.next(d_packets, size);
-    header.repeat = next.repeat;
-    return std::move(next.frame);
+    return d_resender.next(d_packets, size);
 }
 
 Frame Source::modulate(const Header& header, const Bytes& labels)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wnc/core/fec/word.h>
+#include <gnuradio/wnc/core/link/sealing.h>
+#include <gnuradio/wnc/core/link/soft_memory.h>
 #include <gnuradio/wnc/core/link/stream_decoder.h>
 
 #include <array>
@@ -97,6 +99,8 @@ public:
     {
         if (!d_reception.guessing) {
             decode();
+            if (d_reception.memory != nullptr && coded())
+                combine();
             return;
         }
         // The channels have been refined already.
@@ -123,6 +127,44 @@ private:
                 return;
             std::fill(d_failed_at.begin(), d_failed_at.end(), -1);
         }
+    }
+
+    /// A word that passes helps the others, so they are tried alone again before their turn.
+    void combine()
+    {
+        for (Stream& stream : d_streams) {
+            if (done())
+                return;
+            if (stream.passed || !stream.disguise || !combine(stream, *d_reception.memory))
+                continue;
+            d_reception.memory->count_rescue();
+            while (!done() && decode_soft(LlrMethod::exact)) {
+            }
+        }
+    }
+
+    /// Call after `decode_soft` has found nothing more, which leaves the best LLRs.
+    bool combine(Stream& stream, SoftMemory& memory)
+    {
+        // The code is linear, so a disguise flips the code bits of its own codeword.
+        const Bytes disguise = stream.disguise(stream.code->bytes());
+        const unsigned width = stream.field.width;
+        Bytes flips(d_labels.size());
+        stream.code->spread(disguise, { 0, width }, flips);
+        const float* heard = llrs_of(stream.field, d_demapper.bits());
+        std::vector<float> bare(heard, heard + flips.size() * width);
+        for (size_t n = 0; n < bare.size(); ++n) {
+            if ((flips[n / width] >> (width - 1 - n % width) & 1U) != 0)
+                bare[n] = -bare[n];
+        }
+        if (memory.add_copies(bare)) {
+            stream.word = stream.code->decode(bare.data(), d_reception.is_hit());
+            add_word(stream.word, disguise);
+            stream.passed = stream.check(stream.word);
+        }
+        if (!stream.passed)
+            memory.keep(std::move(bare));
+        return stream.passed;
     }
 
     bool done() const

@@ -150,7 +150,11 @@ void Receiver::accept(const Acquisition::Result& found, Listener& listener)
         d_tones.hurry();
     ++d_bursts;
     d_survey.note(found);
-    flywheel.follow(found);
+    // A repeat has an old round's number, in this round's slot.
+    if (!found.arrival.header().repeat)
+        flywheel.follow(found);
+    else if (flywheel.next_start())
+        flywheel.miss();
     begin(found, preamble_rows, listener);
 }
 

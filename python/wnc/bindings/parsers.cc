@@ -38,8 +38,7 @@ void bind_retransmission(py::module_& module)
             [](Resender& self, Packetizer& packets, uint16_t round, size_t size) {
                 self.start_round(round, packets.queued() > 0);
                 return to_bytes(
-                    self.next(packets, in_range("size", size, frame_overhead + 1, INT16_MAX))
-                        .frame);
+                    self.next(packets, in_range("size", size, frame_overhead + 1, INT16_MAX)));
             },
             "packets"_a, "round"_a, "size"_a)
         .def(

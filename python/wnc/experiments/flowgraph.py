@@ -77,6 +77,8 @@ class Flowgraph(gr.top_block):
         if self._network.has_relay:
             self.relay = self._hearing(RELAY)
             self.msg_connect(self.relay, "feedback", self.air, "feedback_in")
+            if self._scenario.retransmits():
+                self.msg_connect(self.air, "feedback_out", self.relay, "requests")
         origin = (self.controller, "out") if self.controller else (self.air, "feedback_out")
         for built in self._built.values():
             if built.sources:

@@ -179,7 +179,8 @@ class relay(Node):
 
     The sources even out amplitude differences of up to `balance_db` on each carrier. It relays
     for two-way terminals too, with their `book` if they have one. It must be told the `scheme` only
-    if that is a user's.
+    if that is a user's. If the destinations' reports reach `requests`, it repeats broadcasts that
+    they have missed, in slots that it has no other use for.
     """
 
     _constellation_ports = ("collision",)
@@ -196,6 +197,7 @@ class relay(Node):
         self._decoder = relay_decoder(balance_db=balance_db, book=_book_of(scheme, book))
         receiver, framer = ofdm_receiver(), ofdm_framer()
         self.connect(self, receiver, self._decoder, framer, self)
+        self._take("requests", self._decoder)
         self._give("feedback", self._decoder)
         self._give("report", self._decoder)
         self._give("collision", self._decoder)

@@ -55,4 +55,5 @@ def station_messages(network: Network, node: Member) -> tuple[dict[str, str], di
         "sent": "sent" if network.is_terminal(node) else None,
     }
     inward = {"feedback": "feedback"} if network.flows_from(node) else {}
+    inward |= {"requests": "requests"} if RELAY in node.sends else {}
     return {port: target for port, target in outward.items() if target}, inward

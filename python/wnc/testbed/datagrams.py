@@ -29,6 +29,8 @@ class Kind(IntEnum):
     ORDER = 6
     ACKNOWLEDGEMENT = 7
     RECEIPT = 8
+    #: To the relay, for a broadcast again.
+    REQUEST = 9
 
 
 class Stamp(NamedTuple):

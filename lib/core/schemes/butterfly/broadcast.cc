@@ -11,10 +11,15 @@ RelayWord decode_relay_labels(Superposition mode, Keying key, const SymbolDemapp
 {
     std::vector<Stream> parts;
     parts.reserve(streams::count);
-    for (int n = 0; n < streams::count; ++n)
+    for (int n = 0; n < streams::count; ++n) {
         parts.push_back({ field_of(mode, n), n == streams::sum ? &basic : &superposed,
                           [n, key](const Bytes& word) { return stream_passes(n, key, word); },
                           (wanted & streams::bit(n)) != 0 });
+        if (reception.memory != nullptr)
+            parts.back().disguise = [n, key](size_t bytes) {
+                return stream_disguise(n, key, bytes);
+            };
+    }
     decode_streams(demapper, reception, parts, Bytes(reception.observation().count));
     RelayWord result;
     result.map = key.map;
@@ -95,7 +100,8 @@ RelayWord Broadcast::split(Keying key, const Bytes& joint) const
     return result;
 }
 
-RelayWord Broadcast::decode(Keying key, Reception& reception, uint8_t wanted) const
+RelayWord Broadcast::decode(Keying key, Reception& reception, uint8_t wanted,
+                            const OwnWords* own) const
 {
     if (!d_plan.coded())
         return decode_relay_labels(d_mode, key, d_demapper, reception, d_code, d_code, wanted);
@@ -104,6 +110,15 @@ RelayWord Broadcast::decode(Keying key, Reception& reception, uint8_t wanted) co
                                     result = split(key, word);
                                     return (result.passed & wanted) == wanted;
                                 } } };
+    joint[0].disguise = [&](size_t /*bytes*/) {
+        Bytes all;
+        for (int n = 0; n < streams::count; ++n) {
+            const Bytes part =
+                joined_bytes(n) > 0 ? stream_disguise(n, key, joined_bytes(n), own) : Bytes();
+            all.insert(all.end(), part.begin(), part.end());
+        }
+        return all;
+    };
     decode_streams(d_demapper, reception, joint, Bytes(d_plan.cells()));
     return result;
 }

@@ -14,6 +14,19 @@ BitField field_of(Superposition mode, int stream)
     return stream == streams::sum ? mode.relayed_xor() : mode.relayed_superposed(source_of(stream));
 }
 
+Bytes stream_disguise(int stream, Keying key, size_t bytes, const OwnWords* own)
+{
+    const Part part = part_of(stream);
+    const auto of = [&](Role role) {
+        return own != nullptr && own->role == role ? own->by_part[static_cast<int>(part)]
+                                                   : Seal{ role, part, key.round }.scrambler(bytes);
+    };
+    Bytes disguise = of(source_of(stream));
+    if (stream == streams::sum)
+        add_word(disguise, LinearMap(key.map).apply(of(Role::b)));
+    return disguise;
+}
+
 bool stream_passes(int stream, Keying key, Bytes word)
 {
     const size_t rails = stream == streams::sum ? key.rails : 1;

@@ -27,7 +27,11 @@ Delivery ThreeStreams::deliver(Role flow, const Header& header, Reception& from_
     // The other flow's superposed word helps to read the side link.
     const bool overhears = needs_side && side.sent == nullptr;
     const uint8_t wanted = guessing ? streams::all : overhears ? header.passed : needed;
-    RelayWord relayed = broadcast(header.passed).decode(key, from_relay, wanted);
+    std::optional<OwnWords> own;
+    if (side.sent != nullptr && from_relay.memory != nullptr)
+        own = OwnWords{ other(flow), words_of(other(flow), key.round, side.sent->data()) };
+    RelayWord relayed =
+        broadcast(header.passed).decode(key, from_relay, wanted, own ? &*own : nullptr);
     if ((relayed.passed & needed) != needed && !guessing)
         return { Fate::lost_on_broadcast, {} };
 

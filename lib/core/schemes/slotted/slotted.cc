@@ -71,6 +71,11 @@ public:
                                                     .open(std::move(word));
                                         return frame.has_value();
                                     } } };
+        heard[0].disguise = [&](size_t bytes) {
+            Bytes disguise = seal(flow, Part::first, header.round).scrambler(bytes);
+            add_word(disguise, own);
+            return disguise;
+        };
         decode_streams(d_alone[index(turn_for(flow))], from_relay, heard, Bytes(plan().cells()));
         if (frame)
             return { Fate::delivered, *frame };

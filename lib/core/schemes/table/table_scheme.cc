@@ -97,6 +97,11 @@ private:
                   return seal(Role::a, Part::first, round).open(std::move(word)).has_value();
               } }
         };
+        sum[0].disguise = [&](size_t bytes) {
+            Bytes both = seal(Role::a, Part::first, round).scrambler(bytes);
+            add_word(both, scrambler);
+            return both;
+        };
         decode_streams(d_collision, collision, sum, Bytes(shape.labels));
         return sum[0].passed ? std::optional(labels_of(Role::a, sum[0].word)) : std::nullopt;
     }

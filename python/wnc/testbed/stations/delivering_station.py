@@ -17,7 +17,7 @@ from ..settings import OTHER, Testbed
 from ..status import snr_text
 from .receiving_station import ReceivingStation
 
-_FLOW = pmt.intern("flow")
+_FLOW, _REPAIR = pmt.intern("flow"), pmt.intern("repair")
 _MAX_BACKLOG = 1 << 16
 _CORRUPT = "the file is not the one announced: it changed while it was sent, or written"
 
@@ -88,7 +88,9 @@ class DeliveringStation(ReceivingStation):
             self._link.send(self._testbed.sender(self._flow), Kind.RECEIPT, receipt.pack())
 
     def _send_report(self, pdu: Any) -> None:
-        if pmt.dict_has_key(pmt.car(pdu), _FLOW):
+        if pmt.dict_has_key(pmt.car(pdu), _REPAIR):
+            self._send_back(Kind.REQUEST, pdu_number(pdu, "repair").to_bytes(2, "big"), ["relay"])
+        elif pmt.dict_has_key(pmt.car(pdu), _FLOW):
             sender = self._testbed.sender(self._flow)
             self._send_back(Kind.ACKNOWLEDGEMENT, pdu_bytes(pdu), [sender])
         else:

@@ -8,11 +8,12 @@ from ...arguments import typed
 from ...nodes.base import Stats
 from ...nodes.blocks import relay
 from ...nodes.messages import pdu_bytes, pdu_number
-from ..datagrams import Kind
+from ..datagrams import Kind, Refused
 from ..peers import Hello
 from ..radio import checked_usrp
 from ..settings import Testbed
 from ..status import snr_text
+from .ports import Outlet
 from .receiving_station import ReceivingStation
 from .steering import diagnose_steering, is_only_steering, steering_text
 
@@ -25,8 +26,8 @@ class relay_station(ReceivingStation):
     """Runs a relay on a usrp_source and a usrp_sink of one half-duplex radio.
 
     The first stream leads from the source to the relay, and the second from the relay to the sink.
-    Connect the relay to `feedback` and `report`, and the sink to `async_msgs`. `record` is a
-    directory.
+    Connect the relay to `feedback` and `report`, `requests` to the relay, and the sink to
+    `async_msgs`. `record` is a directory.
 
     `node` may be a block of your own, or None. Connect its `stats` to `node_stats`.
     """
@@ -61,6 +62,14 @@ class relay_station(ReceivingStation):
         self._report(self._timer)
         self._take("async_msgs", self._timer)
         self._take("feedback", self._listen(self._send_feedback), inner_port="in")
+        self._requests = Outlet("requests")
+        self._give("requests", self._requests, "out")
+        self._link.handlers[Kind.REQUEST] = self._hear_request
+
+    def _hear_request(self, sender: str, payload: bytes) -> None:
+        if len(payload) != 2 or not self._testbed.member(sender).hears:
+            raise Refused("datagrams_malformed")
+        self._requests.publish(b"", repair=int.from_bytes(payload, "big"))
 
     def _send_feedback(self, pdu: Any) -> None:
         record = pdu_bytes(pdu)

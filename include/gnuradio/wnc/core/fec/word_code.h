@@ -15,6 +15,8 @@ public:
 
     bool coded() const { return d_code != nullptr; }
     float rate() const;
+    /// Of a coded word.
+    size_t bytes() const { return d_rails * d_info_bits / 8; }
 
     /// ORs the word's code bits into `field` of the labels.
     void spread(const Bytes& word, BitField field, Bytes& labels) const;

@@ -86,6 +86,9 @@ protected:
         return { role, part, round, d_plan.word(role, part).rails };
     }
 
+    /// By Part, as they go on the air.
+    std::array<Bytes, 2> words_of(Role role, uint16_t round, const uint8_t* frame) const;
+
     /// One of a source's own words, as it lies in `field` of some labels.
     Stream source_stream(Role role, Part part, uint16_t round, BitField field) const;
 

@@ -4,7 +4,9 @@
 #include <gnuradio/wnc/core/feedback/link_report.h>
 #include <gnuradio/wnc/core/link/flow_tally.h>
 #include <gnuradio/wnc/core/link/overheard.h>
+#include <gnuradio/wnc/core/link/repairs.h>
 #include <gnuradio/wnc/core/link/scheme.h>
+#include <gnuradio/wnc/core/link/soft_memory.h>
 #include <gnuradio/wnc/core/ofdm/channel_estimator.h>
 
 namespace gr::wnc::core {
@@ -27,6 +29,8 @@ public:
         Bytes guess{};
         /// After each broadcast of a source that retransmits.
         std::optional<Acknowledgement> acknowledgement{};
+        /// It asks the relay for this broadcast again.
+        bool wants_repair = false;
     };
 
     /// Whether this is the burst that brings its flow.
@@ -58,7 +62,8 @@ private:
     int side_lane() const { return index(other(d_flow)); }
     Header header_of(const Arrival& arrival) const;
     const Bytes* recall_sent(uint16_t round, const Plan& plan) const;
-    bool recall(const Header& broadcast);
+    Reply receive_repair(const Burst& burst, const Header& header, Codec& codec);
+    Delivery decode(const Header& header, Codec& codec, SideInformation side);
     void overhear(Burst burst);
     void measure_side(const Burst& burst);
     std::optional<Bytes> report(const Header& broadcast, const Codec& codec, bool overheard,
@@ -73,6 +78,9 @@ private:
     size_t d_shown_symbols = 0;
     CodecCache d_codec;
     FlowTally d_tally;
+    SoftMemory d_memory;
+    RepairWait d_repairs;
+    int64_t d_repaired = 0;
     LinkReport d_report{ observer() };
 
     RunningMean d_snr_broadcast;

@@ -45,7 +45,8 @@ public:
         ++d_frames;
         d_bits += static_cast<int64_t>(plan.information_bits(flow));
         Content content;
-        if (!ReliableFrame::is_one(frame))
+        d_is_plain = !ReliableFrame::is_one(frame);
+        if (d_is_plain)
             content = { d_packets.push(frame) };
         else if (const auto parsed = ReliableFrame::parse(frame))
             content = { d_reorderer.take(*parsed, round, d_packets), parsed->acknowledgement };
@@ -54,7 +55,12 @@ public:
         return content;
     }
 
-    Acknowledgement acknowledgement() const { return d_reorderer.acknowledgement(); }
+    Acknowledgement acknowledgement(std::optional<uint16_t> as_of) const
+    {
+        return d_reorderer.acknowledgement(as_of);
+    }
+    /// Its latest frame was not a reliable one, whatever the other flow's are.
+    bool is_plain() const { return d_is_plain; }
 
     Stats stats() const
     {
@@ -92,6 +98,7 @@ private:
     Reassembler d_packets;
     Reorderer d_reorderer;
     std::optional<uint16_t> d_last_data_round;
+    bool d_is_plain = false;
     int64_t d_last_start = 0;
     int64_t d_broadcasts = 0;
     int64_t d_rounds = 0;

@@ -4,7 +4,9 @@
 #include <gnuradio/wnc/core/feedback/link_report.h>
 #include <gnuradio/wnc/core/feedback/prerotation.h>
 #include <gnuradio/wnc/core/feedback/steering_loop.h>
+#include <gnuradio/wnc/core/link/repairs.h>
 #include <gnuradio/wnc/core/link/scheme.h>
+#include <gnuradio/wnc/core/link/soft_memory.h>
 
 namespace gr::wnc::core {
 
@@ -38,6 +40,7 @@ public:
     void set_balance_db(double balance_db);
 
     Reply receive(const Burst& burst);
+    void request_repair(uint16_t round, int delay) { d_repairs.request(round, delay); }
     /// No burst has ended in the SteeringLoop::silence_symbols before this sample.
     Reply hear_nothing(int64_t now);
     std::string steering_problem() const { return d_steering.problem(); }
@@ -52,12 +55,15 @@ private:
     std::optional<Steering> steer(const Arrival& arrival);
     std::optional<Header> joint_header(const Arrival& arrival);
     Reply answer(const Burst& burst, const std::optional<Header>& joint, Codec& codec);
+    Frame to_send(Frame broadcast);
     void record_unsteered(const Arrival& arrival);
     void record(const Arrival& arrival);
     std::optional<Bytes> report(const Header& source, uint8_t passed);
 
     ChannelEstimator d_estimator;
     CodecCache d_codec;
+    SoftMemory d_memory;
+    RepairStore d_repairs;
     PrerotationLoop d_loop;
     double d_balance_db;
     SteeringLoop d_steering;

@@ -16,7 +16,8 @@ public:
     /// The packets that a frame of this round completes, in order. It may hold anything.
     std::vector<Packet> take(const ReliableFrame& frame, uint16_t round, Reassembler& packets);
 
-    Acknowledgement acknowledgement() const;
+    /// As of an earlier round, it tells of no later loss.
+    Acknowledgement acknowledgement(std::optional<uint16_t> as_of = {}) const;
 
     Stats stats() const;
 
@@ -33,6 +34,13 @@ private:
         int64_t end;
     };
 
+    struct Heard {
+        uint16_t round;
+        int64_t reached;
+    };
+
+    int64_t reached_in(uint16_t round) const;
+
     void start(const StreamStart& start, Reassembler& packets);
     void forget_from(int64_t boundary, Reassembler& packets);
     void move_to(int64_t boundary, Reassembler& packets);
@@ -47,6 +55,7 @@ private:
     std::deque<std::optional<uint8_t>> d_held;
     uint16_t d_round = 0;
     std::deque<Receipt> d_receipts;
+    std::deque<Heard> d_heard;
     int64_t d_duplicates = 0;
     int64_t d_spoilt = 0;
 };

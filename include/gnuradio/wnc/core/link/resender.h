@@ -16,17 +16,12 @@ namespace gr::wnc::core {
 class Resender
 {
 public:
-    struct Next {
-        Bytes frame;
-        bool repeat;
-    };
-
     /// `stream` is from 1 to most_stream_name, and must differ from that of the last start.
     explicit Resender(uint32_t stream) : d_stream(stream) {}
 
     /// Call for every round, before any `next`, and for probes too.
     void start_round(uint16_t round, bool packets_wait);
-    Next next(Packetizer& packets, size_t size);
+    Bytes next(Packetizer& packets, size_t size);
 
     /// From this flow's receiver. It may say anything.
     void take(const Acknowledgement& acknowledgement);
@@ -56,7 +51,7 @@ private:
     bool can_repeat(const Sent& sent, size_t size) const;
     std::optional<Sent> next_lost(size_t size);
     std::optional<Sent> next_copy(size_t size);
-    Next send(Sent sent, bool repeat);
+    Bytes send(Sent sent);
     Sent compose(Packetizer& packets, size_t size);
     size_t add_control(ReliableFrame& frame, size_t size, bool has_spare_room);
     std::optional<Range> next_range(Packetizer& packets, size_t room);

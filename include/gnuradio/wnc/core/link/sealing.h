@@ -49,6 +49,11 @@ constexpr bool carry(uint8_t passed, Role flow)
     return (passed & of_flow(flow)) == of_flow(flow);
 }
 
+constexpr bool carry_nothing(uint8_t passed)
+{
+    return !carry(passed, Role::a) && !carry(passed, Role::b);
+}
+
 } // namespace streams
 
 } // namespace gr::wnc::core

@@ -108,7 +108,7 @@ private:
     bool prerotates() const;
     bool awaits_order() const;
     void count_data_round();
-    Bytes next_frame(Header& header, size_t size);
+    Bytes next_frame(size_t size);
 
     Role d_role;
     ModeSchedule d_schedule;

@@ -5,6 +5,8 @@
 
 namespace gr::wnc::core {
 
+class SoftMemory;
+
 /// A frame as a decoder sees it, with channels that are either known or estimated.
 class Reception
 {
@@ -28,6 +30,8 @@ public:
 
     /// The frame is lost already, and decoders are to go on whatever their checks say.
     bool guessing = false;
+    /// Where its failed words are kept, if they may come again.
+    SoftMemory* memory = nullptr;
 };
 
 class KnownChannels final : public Reception

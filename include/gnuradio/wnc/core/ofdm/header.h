@@ -32,7 +32,7 @@ struct Header {
     uint8_t least_version = 1;
     /// Its source retransmits, or from the relay, either source does.
     bool reliable = false;
-    /// From a source: its frame is, byte for byte, one that it has sent before.
+    /// From the relay: a broadcast of an earlier round again, in a slot that it had no use for.
     bool repeat = false;
 
     bool is_probe(Role role) const { return (probes >> index(role) & 1) != 0; }

@@ -25,7 +25,8 @@ public:
     Samples encode(const RelayWord& word) const;
 
     /// Tries no further once the streams in the mask `wanted` have passed.
-    RelayWord decode(Keying key, Reception& reception, uint8_t wanted) const;
+    RelayWord decode(Keying key, Reception& reception, uint8_t wanted,
+                     const OwnWords* own = nullptr) const;
 
 private:
     size_t joined_bytes(int stream) const;

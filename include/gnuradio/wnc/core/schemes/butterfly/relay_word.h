@@ -33,6 +33,15 @@ struct Keying {
     uint8_t map = 0;
 };
 
+/// The words that a terminal has sent itself in a round, still scrambled.
+struct OwnWords {
+    Role role;
+    std::array<Bytes, 2> by_part;
+};
+
+/// All of a stream's word but the data that may come again: the scramblers, and any `own` word.
+Bytes stream_disguise(int stream, Keying key, size_t bytes, const OwnWords* own = nullptr);
+
 /// Whether this is the right word for one of the relay's streams.
 bool stream_passes(int stream, Keying key, Bytes word);
 
