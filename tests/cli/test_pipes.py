@@ -60,7 +60,7 @@ def test_a_reader_that_has_gone_exits_1():
         run.stdout.close()
         run.stdin.write(CONTENT)
         run.stdin.close()
-        assert b"Broken pipe" in run.stderr.read()
+        assert b"its reader has closed the pipe" in run.stderr.read()
     assert run.returncode == 1
 
 

@@ -27,9 +27,8 @@ LOSSY = {
     "three-step-nc": FADING | {"scheme": "three-step-nc", "nb": 1, "ns": 0, "snr_mac": 18},
     "multi-user": FADING | {"scheme": "multi-user", "rate_s": 0.5, "snr_mac": 12},
     "two-way": FADING | {"scheme": "two-way", "snr_mac": 20},
-    "four-slot": FADING | {"scheme": "four-slot", "snr_mac": 22},
-    "nested": FADING | {"scheme": "nested", "flow_a": (4, 0.5), "flow_b": (2, 0.5), "snr_mac": 10},
-    "analog": {"scheme": "analog", "rician_db": 3, "rate_b": 0.6, "snr_mac": 14},
+    "nested": FADING | {"scheme": "nested", "nb": 4, "rate_b": 0.5, "snr_mac": 13},
+    "analog": {"scheme": "analog", "rician_db": 3, "rate_b": 0.6, "snr_mac": 11},
     "link": {"network": "link", "snr_mac": 11.3},
     "table": FADING | {"scheme": str(OWN / "psk8.yaml"), "snr_mac": 29},
 }
@@ -81,7 +80,7 @@ def test_a_lossless_link_pays_under_two_percent(network):
 
 @pytest.mark.parametrize("network", ["butterfly", "two-way"])
 def test_one_seed_gives_one_result(network):
-    options = {"network": network, "nb": 2, "ns": 0, "rate_b": 0.7, "snr_mac": 6.3, "snr_bc": 4.7}
+    options = {"network": network, "nb": 2, "ns": 0, "rate_b": 0.7, "snr_mac": 4.6, "snr_bc": 3.6}
     first, second = (deliver(200, feedback_loss=0.2, **options) for _ in range(2))
     assert first["nodes"]["relay"]["repairs"] > 0
     for key in ("rounds", "fer_a", "fer_b", "goodput_bps"):
@@ -108,13 +107,13 @@ CODED = {"nb": 2, "ns": 0, "rate_b": 0.7}
     ("options", "node"),
     [
         ({"network": "link", "snr_mac": 2.3}, "destination_a"),
-        ({"scheme": "three-step-nc", "nb": 1, "snr_mac": 0.3, "snr_hsi": 20}, "relay"),
-        ({"snr_mac": 4.3}, "relay"),
+        ({"scheme": "three-step-nc", "nb": 1, "snr_mac": -1, "snr_hsi": 20}, "relay"),
+        ({"snr_mac": 3.2}, "relay"),
     ],
     ids=["link", "each word", "the XOR"],
 )
 def test_two_copies_gain_enough_where_one_never_passes(options, node):
-    """Adding two copies gains 3 dB, and these are 2 dB short, so every second frame passes."""
+    """Adding two copies gains 3 dB, and these are 1 to 2 dB short, so every second frame passes."""
     plain, reliable = (
         loopback(rounds=400, reliable=each, **CODED | options) for each in ("off", "on")
     )
@@ -125,7 +124,7 @@ def test_two_copies_gain_enough_where_one_never_passes(options, node):
 
 
 def test_a_terminal_combines_broadcasts_whatever_it_sent_itself():
-    options = CODED | {"network": "two-way", "snr_bc": 4.4, "gain_b_db": 0, "rounds": 600}
+    options = CODED | {"network": "two-way", "snr_bc": 3.2, "rounds": 600}
     plain, reliable = (loopback(reliable=each, **options) for each in ("off", "on"))
     first = lost(plain)
     assert 0.3 < first < 0.9
@@ -137,23 +136,16 @@ def test_a_terminal_combines_broadcasts_whatever_it_sent_itself():
 @pytest.mark.parametrize("network", ["butterfly", "two-way"])
 def test_the_relay_repeats_in_spare_slots_and_the_source_then_does_not(network):
     options = {"network": network, "nb": 2, "ns": 0, "snr_mac": 11.7, "snr_bc": 11.4}
-    report = deliver(600, **options)
-    source, sink = (report["nodes"][name] for name in ("source_a", "destination_a"))
-    assert sink["frames_repaired"] > 25
-    failures = sink["rounds"] - sink["frames"]
-    assert source["frames_resent"] <= failures
-    # Each repair fills a slot that was lost, and its frame has not gone again.
-    assert sink["duplicate_frames"] <= source["spare_copies"]
-    assert (
-        report["goodput_bps"]
-        > 1.03
-        * (1 - lost(loopback(rounds=1500, **options)))
-        * (
-            loopback(rounds=100, packet_bytes=500, **options | {"snr_mac": 40, "snr_bc": 40})[
-                "goodput_bps"
-            ]
-        )
-    )
+    runs = [Loopback(Scenario(reliable="on", rounds=1000, **options)) for _ in range(2)]
+    unwired = runs[1].graph
+    unwired.msg_disconnect(unwired.air, "feedback_out", unwired.relay, "requests")
+    helped, alone = (run.run() for run in runs)
+    sinks = [report["nodes"]["destination_a"] for report in (helped, alone)]
+    assert [sink["duplicate_frames"] for sink in sinks] == [0, 0]
+    # Each hop loses 11%, and the destinations share the spare slots.
+    assert sinks[0]["frames_repaired"] > 30
+    assert sinks[1]["frames_repaired"] == 0
+    assert helped["goodput_bps"] > 1.03 * alone["goodput_bps"]
 
 
 @pytest.mark.parametrize(

@@ -203,12 +203,13 @@ double Resender::acknowledgement_urgency(size_t size) const
 void Resender::take(const Acknowledgement& acknowledgement)
 {
     const int64_t round = d_round - static_cast<uint16_t>(d_round - acknowledgement.round);
-    // One that was overtaken, or that came in a repeated frame.
-    if (round < d_answered_round)
-        return;
     const bool knows_stream = acknowledgement.stream == d_stream;
     const int64_t claimed =
         unwrap_offset(acknowledgement.reached, d_window.first() - offset_wrap / 2);
+    // One that was overtaken, or that came in a repeated frame. Several may be as of one round.
+    if (round < d_answered_round ||
+        (round == d_answered_round && (!knows_stream || claimed < d_reached)))
+        return;
     d_needs_reset = knows_stream && claimed > d_window.end();
     if (d_needs_reset) {
         d_needs_start = true;

@@ -2,7 +2,8 @@
 """The files that a run reads and writes."""
 
 import os
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -101,6 +102,7 @@ class Transfers:
 
     def open_outputs(self, stack: ExitStack) -> None:
         """Call last, so that a refused run has emptied no file."""
+        stack.enter_context(_naming_a_closed_pipe())
         for role, path in self._recv.items():
             if path:
                 self.traffic[role].joiner.output = stack.enter_context(open_output(path))
@@ -115,6 +117,15 @@ class Transfers:
             }
             for role, flow in self.traffic.items()
         }
+
+
+@contextmanager
+def _naming_a_closed_pipe() -> Iterator[None]:
+    """Click would end without a word."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise RuntimeError("the file was not all written: its reader has closed the pipe") from None
 
 
 def report_gaps(files: Report) -> bool:

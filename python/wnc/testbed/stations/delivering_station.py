@@ -85,6 +85,9 @@ class DeliveringStation(ReceivingStation):
             receipt = self._delivery.receipt(is_busy=self._packets.backlog() > 0)
             if self._write_error:
                 receipt = receipt._replace(state=State.FAILED)
+            elif receipt.state is State.COMPLETE and (file := self._delivery.file.report()):
+                # Before the sender hears of it, since whoever waits for that may stop us.
+                self._announce(file)
             self._link.send(self._testbed.sender(self._flow), Kind.RECEIPT, receipt.pack())
 
     def _send_report(self, pdu: Any) -> None:
