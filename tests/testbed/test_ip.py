@@ -7,6 +7,7 @@ import re
 import signal
 import struct
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,8 +23,8 @@ LOSSY = ["--scheme=two-way", "--prerotation=on", "--snr-mac=11.9"]
 
 def answered_pings(spaces, count):
     """It goes on asking until so many have been answered, so none is lost for being late."""
-    printed = spaces.run("a", f"ping -c {count} -i 0.02 -w 100 -s 400 {ADDRESSES['b']}").stdout
-    return [int(number) for number in re.findall(r"icmp_seq=(\d+)", printed)]
+    printed = spaces.run("a", f"ping -c {count} -i 0.05 -w 100 {ADDRESSES['b']}").stdout
+    return [int(number) for number in re.findall(r"icmp_seq=(\d+)", printed)][:count]
 
 
 @pytest.mark.parametrize("command", ["testbed", "loopback"])
@@ -35,9 +36,7 @@ def test_ping_loses_nothing_and_tcp_flows_both_ways(tmp_path, command):
             "a", WNC, command, *options, *LOSSY, *TUNNELS, "--json", stdout=subprocess.PIPE
         )
         spaces.join()
-        # A few at a time, since a queue that stays full drops packets on purpose.
-        for _ in range(3):
-            assert answered_pings(spaces, 8)[:8] == list(range(1, 9))
+        assert answered_pings(spaces, 60) == list(range(1, 61))
         spaces.start("b", "iperf3", "-s", "-1", "-B", ADDRESSES["b"], stdout=subprocess.DEVNULL)
         wait_until(lambda: ":5201" in spaces.run("b", "ss -ltn").stdout)
         sums = json.loads(spaces.run("a", f"iperf3 -c {ADDRESSES['b']} --bidir -t 3 -J").stdout)[
@@ -55,9 +54,11 @@ def test_the_flowgraph_with_the_stock_block_answers_pings(tmp_path):
     flowgraph = Path(__file__).parents[2] / "apps/ip_loopback.grc"
     subprocess.run(["grcc", "-o", tmp_path, flowgraph], check=True, capture_output=True)
     with Namespaces() as spaces:
-        spaces.start("a", tmp_path / "ip_loopback.py", *TUNNELS, stdin=subprocess.PIPE)
+        spaces.start(
+            "a", sys.executable, tmp_path / "ip_loopback.py", *TUNNELS, stdin=subprocess.PIPE
+        )
         spaces.join()
-        assert answered_pings(spaces, 8)[:8] == list(range(1, 9))
+        assert answered_pings(spaces, 8) == list(range(1, 9))
 
 
 def test_missing_privileges_get_the_command_that_helps():

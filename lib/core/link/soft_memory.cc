@@ -14,8 +14,9 @@ constexpr size_t most_words = 256;
 constexpr size_t most_bits = 1 << 22;
 /// With so many, copies that hold 0.1 bit in each still stand 6 deviations out.
 constexpr size_t sample_bits = 2048;
-/// Unrelated words pass this once in 300,000 comparisons.
-constexpr float least_deviations = 4.5F;
+/// Unrelated words pass this once in 300,000 comparisons, and the second once in 10^19.
+constexpr float likely = 4.5F;
+constexpr float certain = 9;
 
 /// The expected signs of bits from all over the word.
 std::vector<float> sample_of(const std::vector<float>& llrs)
@@ -52,10 +53,10 @@ bool SoftMemory::add_copies(std::vector<float>& llrs)
 {
     const std::vector<float> sample = sample_of(llrs);
     auto best = d_words.end();
-    float most = least_deviations;
+    float most = 0;
     for (auto word = d_words.begin(); word != d_words.end(); ++word) {
         const float found = word->llrs.size() == llrs.size() ? likeness(word->sample, sample) : 0;
-        if (found > most) {
+        if (found > std::max(most, word->least_likeness)) {
             most = found;
             best = word;
         }
@@ -68,11 +69,11 @@ bool SoftMemory::add_copies(std::vector<float>& llrs)
     return true;
 }
 
-void SoftMemory::keep(std::vector<float> llrs)
+void SoftMemory::keep(std::vector<float> llrs, bool has_passed)
 {
     d_bits += llrs.size();
     std::vector<float> sample = sample_of(llrs);
-    d_words.push_back({ std::move(llrs), std::move(sample) });
+    d_words.push_back({ std::move(llrs), std::move(sample), has_passed ? certain : likely });
     for (; d_words.size() > most_words || d_bits > most_bits; d_words.pop_front())
         d_bits -= d_words.front().llrs.size();
 }

@@ -132,31 +132,34 @@ private:
     /// A word that passes helps the others, so they are tried alone again before their turn.
     void combine()
     {
+        SoftMemory& memory = *d_reception.memory;
         for (Stream& stream : d_streams) {
-            if (done())
-                return;
-            if (stream.passed || !stream.disguise || !combine(stream, *d_reception.memory))
+            if (done() || stream.passed || !stream.disguise || !combine(stream, memory))
                 continue;
-            d_reception.memory->count_rescue();
+            memory.count_rescue();
             while (!done() && decode_soft(LlrMethod::exact)) {
             }
+        }
+        for (const Stream& stream : d_streams) {
+            if (done() || !stream.passed || !stream.disguise || stream.field.width == 0)
+                continue;
+            // More than the LLRs of a word that failed can outweigh.
+            constexpr float sure = 30;
+            Bytes bare = stream.disguise(stream.word.size());
+            add_word(bare, stream.word);
+            memory.keep(flipped(std::vector<float>(d_labels.size() * stream.field.width, -sure),
+                                stream, bare),
+                        true);
         }
     }
 
     /// Call after `decode_soft` has found nothing more, which leaves the best LLRs.
     bool combine(Stream& stream, SoftMemory& memory)
     {
-        // The code is linear, so a disguise flips the code bits of its own codeword.
         const Bytes disguise = stream.disguise(stream.code->bytes());
-        const unsigned width = stream.field.width;
-        Bytes flips(d_labels.size());
-        stream.code->spread(disguise, { 0, width }, flips);
         const float* heard = llrs_of(stream.field, d_demapper.bits());
-        std::vector<float> bare(heard, heard + flips.size() * width);
-        for (size_t n = 0; n < bare.size(); ++n) {
-            if ((flips[n / width] >> (width - 1 - n % width) & 1U) != 0)
-                bare[n] = -bare[n];
-        }
+        std::vector<float> bare =
+            flipped({ heard, heard + d_labels.size() * stream.field.width }, stream, disguise);
         if (memory.add_copies(bare)) {
             stream.word = stream.code->decode(bare.data(), d_reception.is_hit());
             add_word(stream.word, disguise);
@@ -165,6 +168,20 @@ private:
         if (!stream.passed)
             memory.keep(std::move(bare));
         return stream.passed;
+    }
+
+    /// The code is linear, so these are the LLRs of the stream's word plus `added`.
+    std::vector<float> flipped(std::vector<float> llrs, const Stream& stream,
+                               const Bytes& added) const
+    {
+        const unsigned width = stream.field.width;
+        Bytes flips(d_labels.size());
+        stream.code->spread(added, { 0, width }, flips);
+        for (size_t n = 0; n < llrs.size(); ++n) {
+            if ((flips[n / width] >> (width - 1 - n % width) & 1U) != 0)
+                llrs[n] = -llrs[n];
+        }
+        return llrs;
     }
 
     bool done() const

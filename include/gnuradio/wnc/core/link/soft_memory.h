@@ -11,7 +11,8 @@ namespace gr::wnc::core {
  * The soft bits of words that a node has failed to decode, to be added to those of their repeats.
  *
  * No header says what a burst repeats, so it finds a word's earlier copies by correlation. A false
- * match does no harm: what it holds has failed by itself, and unrelated bits only make that worse.
+ * match does no harm to a word that has failed by itself, since unrelated bits only make that
+ * worse.
  */
 class SoftMemory
 {
@@ -19,7 +20,9 @@ public:
     /// Adds the earlier copies of a word to its LLRs, and forgets them. False if there are none.
     /// The LLRs are those of the word without whatever changes from round to round.
     bool add_copies(std::vector<float>& llrs);
-    void keep(std::vector<float> llrs);
+    /// A word that `has_passed` is kept if its frame failed for another one. A false match would
+    /// then pass too, so it must match beyond any doubt.
+    void keep(std::vector<float> llrs, bool has_passed = false);
 
     void count_rescue() { ++d_rescues; }
     /// The words that have passed only with their copies.
@@ -29,6 +32,7 @@ private:
     struct Word {
         std::vector<float> llrs;
         std::vector<float> sample;
+        float least_likeness;
     };
 
     std::deque<Word> d_words;
