@@ -181,7 +181,7 @@ private:
     /// Lets the next round start.
     pmt::pmt_t leave(const core::Bytes& feedback) const
     {
-        const pmt::pmt_t pdu = make_pdu(d_round_key, d_next_round, feedback);
+        pmt::pmt_t pdu = make_pdu(d_round_key, d_next_round, feedback);
         if (!d_await_reports)
             return pdu;
         const double heard =

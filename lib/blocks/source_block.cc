@@ -157,7 +157,7 @@ void SourceBlock::name_stream(uint32_t stream)
 void SourceBlock::limit_queue(int64_t bytes)
 {
     const std::scoped_lock lock(d_mutex);
-    d_source.limit_queue(core::in_range("queue_bytes", bytes, 1, core::max_queued_bytes / 2));
+    d_source.limit_queue(core::in_range("queue_bytes", bytes, 1, 1 << 24));
 }
 
 void SourceBlock::set_idle_fill(bool idle_fill)

@@ -107,7 +107,7 @@ CODED = {"nb": 2, "ns": 0, "rate_b": 0.7}
     ("options", "node"),
     [
         ({"network": "link", "snr_mac": 2.3}, "destination_a"),
-        ({"scheme": "three-step-nc", "nb": 1, "snr_mac": -1, "snr_hsi": 20}, "relay"),
+        ({"scheme": "three-step-nc", "nb": 1, "snr_mac": -0.3, "snr_hsi": 20}, "relay"),
         ({"snr_mac": 3.2}, "relay"),
     ],
     ids=["link", "each word", "the XOR"],
