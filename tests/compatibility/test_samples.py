@@ -13,6 +13,7 @@ import pytest
 from gnuradio import wnc
 from gnuradio.wnc.adaptation.reports import parse_report
 from gnuradio.wnc.experiments.replay import Replay
+from gnuradio.wnc.nodes.file_receiver import FileReceiver, State, read_receipt
 from gnuradio.wnc.testbed import datagrams
 from gnuradio.wnc.testbed.file import plain_settings
 from gnuradio.wnc.testbed.peers import Hello, Peers, settings_digest
@@ -22,6 +23,7 @@ from gnuradio.wnc.testbed.status import Status
 from compatibility.surface import flat
 from support.flow import run_sinks, source_with_feedback, steered_source, tag_values
 from support.lab import run_wnc
+from support.retransmission import Receiver, Sender, acknowledgement
 
 SAMPLES = Path(__file__).parent / "samples/1.0"
 #: One for each scheme that a header can name, and a coded butterfly with Gray labels.
@@ -124,6 +126,27 @@ def test_reports_of_version_2_give_each_round():
     assert np.diff(sink.each.numbers).tolist() == [1, 1, 1]
     assert sink.each.snrs_db.mean(axis=1) == pytest.approx([30, 19], abs=0.5)
     assert not sink.each.failures.any()
+
+
+def test_reliable_frames_give_a_pipe_and_a_terminals_acknowledgement(tmp_path):
+    receiver, file = Receiver(), FileReceiver(tmp_path / "out")
+    frames = map(bytes.fromhex, stored("../1.1/reliable-frames.json"))
+    carried = {receiver.hear(number, frame) for number, frame in enumerate(frames)}
+    assert carried == {b"", acknowledgement(9, 500, 3, 0b101)}
+    for _, packet in receiver.packets:
+        file.receive(packet)
+    assert (file.receipt().state, file.close()) == (State.COMPLETE, [])
+    assert (tmp_path / "out").read_bytes() == (SAMPLES / "message.txt").read_bytes()
+
+
+def test_an_acknowledgement_frees_a_packet_and_a_receipt_names_a_gap():
+    sender = Sender([bytes(150), bytes(150)])
+    for number in range(2):
+        sender.frame(number, 107)
+    sender.resender.take((SAMPLES / "../1.1/acknowledgement.bin").read_bytes())
+    assert sender.resender.stats()["packets_acknowledged"] == 1
+    receipt = read_receipt((SAMPLES / "../1.1/receipt.bin").read_bytes())
+    assert receipt == (State.WANTS_MORE, (200_000, 0x12345678), (976, 1951))
 
 
 def test_a_log_keeps_its_keys(tmp_path):

@@ -3,7 +3,7 @@
 
 import struct
 import zlib
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,17 +13,22 @@ import pytest
 from gnuradio import wnc
 from gnuradio.wnc import _native
 from gnuradio.wnc.nodes.controller import report_pdu
+from gnuradio.wnc.nodes.file_receiver import Receipt, State
+from gnuradio.wnc.nodes.files import Identity
 from gnuradio.wnc.testbed import datagrams
 from gnuradio.wnc.testbed.control import _COUNTERS
 from gnuradio.wnc.testbed.datagrams import Datagram, Kind, Refused, Stamp
 from gnuradio.wnc.testbed.orders import unpack_order
 from gnuradio.wnc.testbed.peers import Peers
+from gnuradio.wnc.testbed.settings import Data
 from gnuradio.wnc.testbed.settings import Testbed as Settings
 from gnuradio.wnc.testbed.side_link import receive_side_link
+from gnuradio.wnc.testbed.stations.retransmission import Retransmission
+from gnuradio.wnc.testbed.supply import Supply
 from hypothesis import strategies as st
 
 from hardening.mutations import fuzz, mutated
-from support.flow import run, source_with_feedback, steered_source, steering_record
+from support.flow import pdu, run, source_with_feedback, steered_source, steering_record
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -87,6 +92,41 @@ def test_an_order_is_refused_or_leaves_a_source_running(payload):
         encoder._post(pmt.intern("feedback"), unpack_order(payload))
     run(encoder)
     assert encoder.stats()["data_rounds"] == 3
+
+
+ACKNOWLEDGEMENT = (SAMPLES.parent / "1.1/acknowledgement.bin").read_bytes()
+MESSAGE = SAMPLES / "message.txt"
+
+
+@fuzz(st.sampled_from(["destination_a", "destination_b", "relay"]), st.data(), cost=3)
+def test_acknowledgements_and_receipts_leave_a_source_sending_its_file(sender, data):
+    testbed = Settings(data=Data(send_a=MESSAGE, packet_bytes=40))
+    node = wnc.source("A", symbols=2, prerotation=False, rounds=5, reliable=True)
+    link = SimpleNamespace(handlers={})
+    with ExitStack() as resources:
+        supply = Supply(testbed, "a", node, resources, None)
+        retransmission = Retransmission(testbed, {"a": node}, {"a": supply})
+        retransmission.listen(link)
+        content = MESSAGE.read_bytes()
+        receipt = Receipt(State.WANTS_MORE, Identity(len(content), zlib.crc32(content)), (20, 39))
+        for kind, original in (
+            (Kind.ACKNOWLEDGEMENT, ACKNOWLEDGEMENT),
+            (Kind.RECEIPT, receipt.pack()),
+        ):
+            payload = data.draw(mutated(st.just(original)))
+            try:
+                link.handlers[kind](sender, payload)
+                assert sender == "destination_a"
+            except Refused:
+                assert sender != "destination_a" or payload != original
+        supply.top_up()
+    forged = sealed(data.draw(mutated(st.just(ACKNOWLEDGEMENT), keep_size=True)), ">")
+    node._encoder._post(
+        pmt.intern("feedback"), pmt.cons(pmt.to_pmt({"flow": 0}), pmt.cdr(pdu(forged)))
+    )
+    run(node)
+    assert node.stats()["data_rounds"] == 5
+    assert node.stats()["packets_acknowledged"] == 0
 
 
 STEERING = st.builds(

@@ -3,10 +3,11 @@
 
 import struct
 import tempfile
+import zlib
 from pathlib import Path
 
 from gnuradio.wnc._native import Packetizer, Reassembler
-from gnuradio.wnc.nodes.file_receiver import FileReceiver
+from gnuradio.wnc.nodes.file_receiver import FileReceiver, State
 from gnuradio.wnc.nodes.files import read_piece
 from hypothesis import strategies as st
 
@@ -59,3 +60,28 @@ def test_each_byte_of_a_file_is_right_or_in_a_gap(packets):
             missing = {place for first, last in gaps for place in range(first, last + 1)}
             assert len(written) == accepted[-1].file.size
             assert all(byte == place or place in missing for place, byte in enumerate(written))
+
+
+@st.composite
+def parts(draw):
+    offset, is_end = draw(st.sampled_from([0, 4, 8, 9, 2**40, 2**63])), draw(st.booleans())
+    data = (
+        struct.pack(">I", zlib.crc32(bytes(range(8))))
+        if is_end
+        else bytes(range(offset % 16, offset % 16 + 4))
+    )
+    return (struct.pack(">4sIQ?", b"WNF\x02", 1, offset, is_end) + data)[
+        : draw(st.sampled_from([9, 19, 21]))
+    ]
+
+
+@fuzz(st.lists(parts(), max_size=6))
+def test_a_pipe_is_called_complete_only_if_it_is_right(packets):
+    with tempfile.TemporaryDirectory() as directory:
+        receiver = FileReceiver(Path(directory, "file"))
+        for packet in packets:
+            receiver.receive(packet)
+        state = receiver.receipt().state
+        receiver.close()
+        if state is State.COMPLETE:
+            assert receiver.path.read_bytes() == bytes(range(8))
