@@ -332,6 +332,17 @@ until(lambda: shown().startswith("(4,") and "code rates 0." in shown())
     run_window(programs, tmp_path, "loopback", steps)
 
 
+def test_the_multicast_loopback_sends_xors_and_follows_the_snr(programs, tmp_path):
+    steps = """
+graph.start()
+until(lambda: graph.sender.stats()["repairs_combined"] and graph.receiver_3.stats()["packets"])
+graph.set_snr(30)
+graph.set_weak_snr(30)
+until(lambda: "mode 6" in graph._shown_label.text())
+"""
+    run_window(programs, tmp_path, "nc_arq_loopback", steps)
+
+
 def test_the_auto_loopback_takes_turns_once_the_phases_walk(programs, tmp_path):
     steps = """
 shown = graph._shown_mode_label.text

@@ -23,6 +23,9 @@ from .schemes.butterfly.terminal import decoding_terminal
 from .schemes.denoising import maps
 from .schemes.denoising.books import map_book
 from .schemes.direct.nodes import link_receiver, link_sender
+from .schemes.nc_arq import model as nc_arq
+from .schemes.nc_arq.air import nc_arq_air
+from .schemes.nc_arq.nodes import nc_arq_receiver, nc_arq_sender
 from .schemes.nested import rates as nested
 from .schemes.nested.terminal import nested_terminal
 
@@ -40,6 +43,10 @@ __all__ = [
     "link_sender",
     "map_book",
     "maps",
+    "nc_arq",
+    "nc_arq_air",
+    "nc_arq_receiver",
+    "nc_arq_sender",
     "nested",
     "nested_demapper",
     "nested_mapper",
@@ -52,7 +59,7 @@ __all__ = [
 ]
 
 # So that `from gnuradio.wnc.maps import design` works too, and stored pickles find their classes.
-for _name in ("analog", "linear", "maps", "nested", "theory"):
+for _name in ("analog", "linear", "maps", "nc_arq", "nested", "theory"):
     _home = globals()[_name].__name__
     for _module in [each for each in sys.modules if f"{each}.".startswith(f"{_home}.")]:
         sys.modules[f"{__package__}.{_name}{_module.removeprefix(_home)}"] = sys.modules[_module]

@@ -48,6 +48,7 @@ def test_names():
         "analog": "offsets training removal",
         "auto": "motion",
         "two-way": "4 5 7 8 10 11 12 13 14 schemes",
+        "nc-arq": "3 4 5 6 modes",
         "nested": "6 7 8 9 10",
     }
     names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]

@@ -69,6 +69,10 @@ SPECIAL = {
     "Option": {"name": "copies", "default": 1.5, "help": "Copies."},
     "map_book": {"maps": "xor"},
     "map_book.choose": _FLAT,
+    "nc_arq.combine": {"lost": np.eye(3)},
+    "nc_arq.deliver": {"receivers": 2, "packets": 20},
+    "nc_arq.expected_transmissions": {"receivers": 2},
+    "nc_arq.performance": {"receivers": 2, "draws": 20},
 }
 
 

@@ -8,6 +8,7 @@ import sys
 import click
 
 from ..installation import __version__
+from ..schemes.catalogue import folder_modules
 from ..schemes.python.guard import WATCHDOG
 from .bench import bench
 from .calibrate import calibrate
@@ -40,6 +41,8 @@ from .theory import theory
         grc,
         bench,
         calibrate,
+        # A scheme's folder may bring its own.
+        *(command for module in folder_modules("commands") for command in module.COMMANDS),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,

@@ -16,10 +16,10 @@ from ..arguments import checked_count, checked_number, typed
 from ..networks import NETWORKS
 from ..schemes.catalogue import find_scheme
 from .base import Stats
-from .messages import pdu_bytes
+from .messages import pdu_bytes, pdu_count
 
 _IN, _OUT, _STATS = pmt.intern("in"), pmt.intern("out"), pmt.intern("stats")
-_OBSERVER, _ROUND, _SLOT = map(pmt.intern, ("observer", "round", "slot"))
+_OBSERVER = pmt.intern("observer")
 _MAX_BACKLOG = 4096
 #: Without lockstep, an order is for this many rounds after the one reported.
 _LEAD_ROUNDS = 32
@@ -98,7 +98,7 @@ class mode_controller(gr.basic_block):
 
     def _take(self, message: Any) -> None:
         is_pdu = pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))
-        if is_pdu and _count(message, _OBSERVER) is not None:
+        if is_pdu and pdu_count(message, "observer") is not None:
             if pmt.length(pmt.cdr(message)):
                 self._take_report(pdu_bytes(message))
             return
@@ -107,9 +107,9 @@ class mode_controller(gr.basic_block):
         self.message_port_pub(_OUT, message)
 
     def _note_leave(self, pdu: Any) -> None:
-        if (cleared := _count(pdu, _ROUND)) is not None:
+        if (cleared := pdu_count(pdu, "round")) is not None:
             # A terminal on a radio numbers its rounds by their slots.
-            self._cleared_round = _count(pdu, _SLOT) or cleared
+            self._cleared_round = pdu_count(pdu, "slot") or cleared
 
     def _take_report(self, data: bytes) -> None:
         report = parse_report(data)
@@ -165,11 +165,3 @@ def report_pdu(observer: str, record: bytes) -> Any:
     """A report as a node publishes it."""
     metadata = pmt.dict_add(pmt.make_dict(), _OBSERVER, pmt.from_long(OBSERVERS.index(observer)))
     return pmt.cons(metadata, pmt.init_u8vector(len(record), list(record)))
-
-
-def _count(pdu: Any, key: Any) -> int | None:
-    try:
-        value = pmt.dict_ref(pmt.car(pdu), key, pmt.PMT_NIL)
-    except (ValueError, RuntimeError):
-        return None
-    return int(pmt.to_long(value)) if pmt.is_integer(value) else None

@@ -80,3 +80,12 @@ def pdu_points(pdu: Any) -> ComplexArray:
 def pdu_number(pdu: Any, key: str) -> int:
     """A whole number from the metadata."""
     return int(pmt.to_long(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL)))
+
+
+def pdu_count(pdu: Any, key: str) -> int | None:
+    """As pdu_number, for a PDU from anywhere. None if it has no such number."""
+    try:
+        value = pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL)
+    except (ValueError, RuntimeError):
+        return None
+    return int(pmt.to_long(value)) if pmt.is_integer(value) else None
