@@ -145,6 +145,9 @@ def test_lists_and_asserts_are_those_of_the_options(platform, key, parameter):
     if name == "scheme":
         listed = {ast.literal_eval(each) for each in parameter.get("options", ())}
         assert listed == SCHEMES_OF.get(key, set())
+    elif name == "reliable":
+        # A block cannot know whether its packets are a file's, so it has no "auto".
+        assert parameter["dtype"] == "bool"
     elif isinstance(allowed, OneOf):
         assert {ast.literal_eval(each) for each in parameter["options"]} - {""} == {
             *allowed.choices

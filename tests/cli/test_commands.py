@@ -51,7 +51,9 @@ def test_two_files_of_different_sizes_arrive(files, second, code):
     assert (files / "b").read_bytes() == (files / "big [bold] file").read_bytes()
 
 
-@pytest.mark.parametrize("trouble", [("--snr-mac", 19), ("--rounds", 100), ("--snr-bc", -20)])
+@pytest.mark.parametrize(
+    "trouble", [("--snr-mac", 19, "--reliable", "off"), ("--rounds", 100), ("--snr-bc", -20)]
+)
 def test_a_file_with_gaps_exits_1_and_names_them(files, trouble):
     name = "big [bold] file"
     result = wnc("loopback", "--send-a", name, "--recv-a", "a", *trouble, "--json", cwd=files)
@@ -89,7 +91,7 @@ def test_a_file_with_gaps_exits_1_and_names_them(files, trouble):
         ("loopback --cfo-hz 9e5", "cfo_hz"),
         ("loopback --snr-mak 3", "--snr-mak"),
         ("loopback --send-a missing", "missing"),
-        ("loopback --send-a /dev/null", "not a regular file"),
+        ("loopback --send-a /dev", "is a directory"),
         ("loopback --recv-a out", "needs --send-a"),
         ("loopback --send-a small --recv-a ./small", "same file"),
         ("loopback --send-a small --send-b empty --recv-a x --recv-b x", "same file"),

@@ -67,6 +67,8 @@ def test_it_loses_frames_as_the_loopback_does(slow, side_links):
 def test_it_adapts_as_the_loopback_does_until_the_file_is_sent(slow, tmp_path):
     (tmp_path / "a").write_bytes(bytes(20_000))
     link = ["--adapt", "uncoded", "--snr-mac", 23, "--snr-hsi", 16, "--snr-bc", 25, "--send-a", "a"]
+    # Acknowledgements take longer on a testbed, and the rounds would differ.
+    link += ["--reliable", "off"]
     ours = report_of("testbed", "--config", slow, *link, cwd=tmp_path)
     theirs = report_of("loopback", *link, cwd=tmp_path)
     for key in ("nb", "ns", "rounds", "throughput", "files"):

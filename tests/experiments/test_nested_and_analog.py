@@ -75,7 +75,7 @@ def test_a_terminal_that_is_not_heard_leaves_the_other_its_broadcast():
 )
 def test_each_file_takes_the_rounds_of_its_own_flow(tmp_path, flows):
     code, report, _ = swap_files(
-        tmp_path, **{"scheme": "nested", "snr_mac": 40, "snr_bc": 40} | flows
+        tmp_path, **{"scheme": "nested", "snr_mac": 40, "snr_bc": 40, "reliable": "off"} | flows
     )
     assert code == 0
     needed = max(

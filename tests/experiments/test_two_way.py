@@ -60,7 +60,7 @@ def test_files_are_swapped_without_prerotation(tmp_path, channel):
 
 
 def test_xor_alone_loses_the_files_at_the_singular_ratio(tmp_path):
-    code, report, intact = swap_files(tmp_path, maps="xor", **SINGULAR)
+    code, report, intact = swap_files(tmp_path, maps="xor", reliable="off", **SINGULAR)
     assert (code, intact, losses(report)) == (1, [False, False], (1, 1, 0))
 
 

@@ -36,7 +36,13 @@ RUNS = {
     "retransmitting": ({"reliable": "on"}, 1),
     "retransmitting, two-way auto, in a room": (
         ROOM
-        | {"doppler_hz": 5, "scheme": "auto", "network": "two-way", "symbols": 9, "reliable": "on"},
+        | {
+            "doppler_hz": 5,
+            "scheme": "auto",
+            "network": "two-way",
+            "symbols": 12,
+            "reliable": "on",
+        },
         0.1,
     ),
     "separate sources": ({"source_cfo_hz": 20e3, "source_clock_ppm": 8, "delay_b": 900}, 0.1),

@@ -88,13 +88,19 @@ class Scenario(Mode, Conditions):
                 "lengthen them, or turn prerotation and adaptation off"
             )
 
-    def report(self, frames: Sequence[int], wrong_packets: int) -> Report:
-        """The figures of a run in one mode, in which each flow delivered this many frames."""
-        delivered = [count / self.rounds for count in frames]
+    def report(
+        self, frames: Sequence[int], wrong_packets: int, rounds: Sequence[int] = ()
+    ) -> Report:
+        """The figures of a run in one mode, in which each flow delivered this many frames.
+
+        `rounds` are each flow's, if they are not the scenario's.
+        """
+        rounds = rounds or [self.rounds] * len(frames)
+        delivered = [count / total for count, total in zip(frames, rounds, strict=True)]
         peaks = [self.peak_throughput(role) for role in self.topology.flow_names]
         rates = [peak * share for peak, share in zip(peaks, delivered, strict=True)]
-        lost = [(self.rounds - count) / self.rounds for count in frames]
-        return self._figures(self.own_choice(), self.rounds, rates, peaks, lost, wrong_packets)
+        lost = [(total - count) / total for count, total in zip(frames, rounds, strict=True)]
+        return self._figures(self.own_choice(), rounds[0], rates, peaks, lost, wrong_packets)
 
     def report_nodes(self, nodes: Mapping[str, Stats], wrong_packets: int) -> Report:
         """The figures of a run through the modem, from its nodes' statistics."""
@@ -115,9 +121,7 @@ class Scenario(Mode, Conditions):
                 wrong_packets,
             ) | {"mode_changes": a["mode_changes"], **sent_as(a)}
         else:
-            report = replace(self, rounds=rounds[0]).report(
-                [flow["frames"] for flow in flows], wrong_packets
-            )
+            report = self.report([flow["frames"] for flow in flows], wrong_packets, rounds)
         probes = a["rounds"] - a["data_rounds"]
         # Probes after the first data take air time like any lost frame.
         later = probes - a["first_data_round"] if a["data_rounds"] else 0

@@ -12,7 +12,7 @@ from .._native import (
     relay_decoder,
     source_encoder,
 )
-from ..arguments import typed
+from ..arguments import checked_count, typed
 from ..schemes.catalogue import find_scheme
 from .base import Node, Stats
 from .loading import GivenScheme, as_mode, is_core_name, with_block_settings
@@ -100,7 +100,7 @@ class source(Node):
             reliable=reliable,
         )
         if queue_bytes:
-            self._encoder._limit_queue(queue_bytes)
+            self._encoder._limit_queue(checked_count("queue_bytes", queue_bytes, 0, 1 << 24))
         framer = ofdm_framer()
         self.connect(self._encoder, framer, self)
         self._take("in", self._encoder)
