@@ -33,7 +33,8 @@ RUNS = {
         ROOM | {"doppler_hz": 10, "scheme": "auto", "network": "two-way", "symbols": 9},
         0.1,
     ),
-    "retransmitting": ({"reliable": "on"}, 1),
+    # A round trip like a testbed's, which also lets the blocks work in long stretches.
+    "retransmitting": ({"reliable": "on", "feedback_delay": 60}, 1),
     "retransmitting, two-way auto, in a room": (
         ROOM
         | {
