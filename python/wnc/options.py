@@ -72,6 +72,19 @@ class OneOf:
         return text.lower()
 
 
+@dataclass(frozen=True)
+class SwitchOrAuto(OneOf):
+    """It takes a switch's other words too, since YAML writers turn on into true."""
+
+    choices: tuple[str, ...] = ("on", "off", "auto")
+
+    def __call__(self, text: str) -> str | None:
+        try:
+            return "on" if switch(text) else "off"
+        except ValueError:
+            return super().__call__(text)
+
+
 class Option:
     """A setting of a scheme, such as `Option("repeats", 3, "Copies of each bit.", low=1, high=9)`.
 

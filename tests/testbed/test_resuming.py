@@ -22,7 +22,7 @@ CONTENT = random.Random(1).randbytes(200_000)
 )
 def test_a_file_arrives_whole_whichever_node_is_killed(tmp_path, scheme, victims):
     (tmp_path / "sent").write_bytes(CONTENT)
-    data = {"send_a": "sent", "recv_a": "arrived"}
+    data = {"send_a": "sent", "recv_a": "arrived", "reliable": True}
     with Lab(tmp_path, scheme=scheme, data=data, lead_factor=2) as lab:
         sender, receiver = lab.testbed.sender("a"), lab.testbed.receiver("a")
         for node in lab.testbed.nodes():

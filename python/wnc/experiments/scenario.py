@@ -10,7 +10,7 @@ from ..adaptation.planner import Choice
 from ..nodes.base import Stats
 from ..nodes.conditions import Conditions
 from ..nodes.settings import Mode
-from ..options import Number, OneOf, Option, option, options_of, whole
+from ..options import Number, Option, SwitchOrAuto, option, options_of, whole
 from ..schemes.catalogue import built_in_options
 from ..schemes.scheme import sent_as
 
@@ -37,7 +37,7 @@ class Scenario(Mode, Conditions):
     )
     reliable: str = option(
         "auto",
-        OneOf(("on", "off", "auto")),
+        SwitchOrAuto(),
         "Send lost frames again; auto does so for files and IP.",
     )
     #: The flows for whose packets to arrive the run goes on, however many rounds that takes.
