@@ -110,7 +110,8 @@ def test_impairments_cost_no_frame(trouble):
 
 
 def test_a_long_run_loses_nothing_past_the_wrap_of_the_round_number():
-    report = loopback(rounds=66_000, symbols=2, source_cfo_hz=20)
+    # With late feedback, the blocks work in long stretches.
+    report = loopback(rounds=66_000, symbols=2, source_cfo_hz=20, feedback_delay=30)
     assert (report["throughput"], report["wrong_packets"]) == (3, 0)
     assert report["nodes"]["destination_b"]["packets"] == 66_000 * 26 // 1011
 
