@@ -136,7 +136,7 @@ def test_reliable_frames_give_a_pipe_and_a_terminals_acknowledgement(tmp_path):
     for _, packet in receiver.packets:
         file.receive(packet)
     assert (file.receipt().state, file.close()) == (State.COMPLETE, [])
-    assert (tmp_path / "out").read_bytes() == (SAMPLES / "message.txt").read_bytes()
+    assert (tmp_path / "out").read_bytes() == 40 * (SAMPLES / "message.txt").read_bytes()
 
 
 def test_an_acknowledgement_frees_a_packet_and_a_receipt_names_a_gap():

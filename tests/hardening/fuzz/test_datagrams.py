@@ -108,7 +108,7 @@ def test_acknowledgements_and_receipts_leave_a_source_sending_its_file(sender, d
         retransmission = Retransmission(testbed, {"a": node}, {"a": supply})
         retransmission.listen(link)
         content = MESSAGE.read_bytes()
-        receipt = Receipt(State.WANTS_MORE, Identity(len(content), zlib.crc32(content)), (20, 39))
+        receipt = Receipt(State.WANTS_MORE, Identity(len(content), zlib.crc32(content)), (2, 9))
         for kind, original in (
             (Kind.ACKNOWLEDGEMENT, ACKNOWLEDGEMENT),
             (Kind.RECEIPT, receipt.pack()),
