@@ -14,6 +14,8 @@ from .steering import correction_text, steering_text
 
 _FOR_EVER = 10**18
 _SPARE_SECONDS = 0.1
+#: With files, the other sends data until it has heard that both have finished.
+_GREETING_SECONDS = 1.0
 
 
 class SlotStation(Station):
@@ -116,7 +118,8 @@ class SlotStation(Station):
         if self._finished and self._sends_data and (other is None or other.finished):
             own._allow_data(0)
             timing = self._testbed.timing
-            under_way = self._samples(timing.source_lead + timing.relay_lead + _SPARE_SECONDS)
+            spare = _GREETING_SECONDS if self._awaited else _SPARE_SECONDS
+            under_way = self._samples(timing.source_lead + timing.relay_lead + spare)
             self._last_broadcast = now + under_way + 3 * self._testbed.round_samples()
 
     def _hello(self) -> Hello:
