@@ -12,7 +12,7 @@ from gnuradio import blocks, gr
 
 from ..nodes.base import Stats
 from ..nodes.file_receiver import FileReceiver
-from ..nodes.messages import MessageSink, Snapshots, pdu_bytes
+from ..nodes.messages import MessageSink, Snapshots, byte_pdu, pdu_bytes
 from ..nodes.paths import ComplexArray
 from ..nodes.wiring import build_receiver
 from ..testbed.checks import MAX_DESTINATION_MEMORY
@@ -62,8 +62,7 @@ class _Player(gr.sync_block):
                 break
             sample, round_, frame = entry
             self._places.append(sample)
-            data = pmt.init_u8vector(len(frame), list(frame))
-            self.message_port_pub(self._port, pmt.cons(pmt.to_pmt({"round": round_}), data))
+            self.message_port_pub(self._port, byte_pdu(frame, round=round_))
 
 
 class Replay:

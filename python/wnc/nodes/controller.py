@@ -16,10 +16,9 @@ from ..arguments import checked_count, checked_number, typed
 from ..networks import NETWORKS
 from ..schemes.catalogue import find_scheme
 from .base import Stats
-from .messages import pdu_bytes, pdu_count
+from .messages import byte_pdu, is_byte_pdu, pdu_bytes, pdu_count
 
 _IN, _OUT, _STATS = pmt.intern("in"), pmt.intern("out"), pmt.intern("stats")
-_OBSERVER = pmt.intern("observer")
 _MAX_BACKLOG = 4096
 #: Without lockstep, an order is for this many rounds after the one reported.
 _LEAD_ROUNDS = 32
@@ -97,7 +96,7 @@ class mode_controller(gr.basic_block):
             return self._counts | controller.choice._asdict() | state | margins
 
     def _take(self, message: Any) -> None:
-        is_pdu = pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))
+        is_pdu = is_byte_pdu(message)
         if is_pdu and pdu_count(message, "observer") is not None:
             if pmt.length(pmt.cdr(message)):
                 self._take_report(pdu_bytes(message))
@@ -163,5 +162,4 @@ class mode_controller(gr.basic_block):
 
 def report_pdu(observer: str, record: bytes) -> Any:
     """A report as a node publishes it."""
-    metadata = pmt.dict_add(pmt.make_dict(), _OBSERVER, pmt.from_long(OBSERVERS.index(observer)))
-    return pmt.cons(metadata, pmt.init_u8vector(len(record), list(record)))
+    return byte_pdu(record, observer=OBSERVERS.index(observer))

@@ -49,12 +49,16 @@ def identify(file: BinaryIO) -> Identity:
     return Identity(size, crc)
 
 
+def check_packet_bytes(packet_bytes: int) -> None:
+    if packet_bytes < MIN_FILE_PACKET:
+        raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
+
+
 class FileCutter:
     """A file's `count` packets. An empty file has one."""
 
     def __init__(self, source: BinaryIO, packet_bytes: int) -> None:
-        if packet_bytes < MIN_FILE_PACKET:
-            raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
+        check_packet_bytes(packet_bytes)
         self._source = source
         self.chunk = packet_bytes - _HEADER.size
         self.identity = identify(source)

@@ -69,6 +69,14 @@ class Snapshots:
         return {view: pdu_points(pdu) for view, pdu in self._latest.items()}
 
 
+def byte_pdu(data: bytes, **numbers: int) -> Any:
+    return pmt.cons(pmt.to_pmt(numbers), pmt.init_u8vector(len(data), list(data)))
+
+
+def is_byte_pdu(message: Any) -> bool:
+    return bool(pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)))
+
+
 def pdu_bytes(pdu: Any) -> bytes:
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 

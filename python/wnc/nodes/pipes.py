@@ -8,7 +8,7 @@ import time
 import zlib
 from typing import BinaryIO, NamedTuple
 
-from .files import MAX_FILE_BYTES, MIN_FILE_PACKET, FileJoiner, Identity, Piece
+from .files import MAX_FILE_BYTES, FileJoiner, Identity, Piece, check_packet_bytes
 
 _MARK = b"WNF\x02"
 #: The mark, a number that tells this pipe from the last, the offset, and whether this is the end.
@@ -43,8 +43,7 @@ class PipeCutter:
     """It never waits for the pipe."""
 
     def __init__(self, source: BinaryIO, packet_bytes: int, name: int) -> None:
-        if packet_bytes < MIN_FILE_PACKET:
-            raise ValueError(f"a file needs packets of {MIN_FILE_PACKET} bytes or more")
+        check_packet_bytes(packet_bytes)
         self.source, self.name = source, name
         self.chunk = packet_bytes - _HEADER.size
         self.offset = 0

@@ -11,10 +11,10 @@ from ...networks.network import Flow, Link, Member, Network
 from ...nodes.air import Air
 from ...nodes.base import Node, Stats
 from ...nodes.conditions import AIR_OPTIONS, SNR, check_conditions
-from ...nodes.messages import pdu_bytes, pdu_count
+from ...nodes.messages import is_byte_pdu, pdu_bytes, pdu_count
 from ...nodes.paths import clock_rate, derive_seed
 from .formats import MAX_RECEIVERS
-from .messages import Forwarder, is_byte_pdu
+from .messages import Forwarder
 from .modem_modes import MODES, SYMBOLS, burst_format
 
 #: The air's options, without those of a relay, of a second source, and of single links' SNRs.

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The PDUs between the receivers, the air and the sender."""
 
-from typing import Any
-
 import pmt
 
-from ...nodes.messages import MessageSink
+from ...nodes.messages import MessageSink, byte_pdu
 
 
 class Forwarder(MessageSink):
@@ -16,13 +14,8 @@ class Forwarder(MessageSink):
             self.message_port_register_out(pmt.intern(port))
 
     def publish(self, port: str, data: bytes = b"", **numbers: int) -> None:
-        pdu = pmt.cons(pmt.to_pmt(numbers), pmt.init_u8vector(len(data), list(data)))
-        self.message_port_pub(pmt.intern(port), pdu)
+        self.message_port_pub(pmt.intern(port), byte_pdu(data, **numbers))
 
     def stop(self) -> bool:
         self.drain()
         return super().stop()
-
-
-def is_byte_pdu(message: Any) -> bool:
-    return bool(pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)))

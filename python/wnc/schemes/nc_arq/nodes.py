@@ -14,10 +14,10 @@ from ..._native import MAX_PACKET_BYTES
 from ...adaptation.reports import ROUNDS, Report, parse_report
 from ...arguments import checked_count, typed
 from ...nodes.base import Node, Stats
-from ...nodes.messages import MessageSink, pdu_bytes, pdu_count, pdu_number
+from ...nodes.messages import MessageSink, is_byte_pdu, pdu_bytes, pdu_count, pdu_number
 from ..direct.nodes import link_receiver, link_sender
 from .formats import MAX_RECEIVERS
-from .messages import Forwarder, is_byte_pdu
+from .messages import Forwarder
 from .model.delivery import MAX_RETRIES
 from .model.policies import find_policy
 from .modem_modes import MODES, SYMBOLS, burst_bytes

@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ..._native import PACKET_OVERHEAD
 from ...nodes.base import Node, Stats
+from ...nodes.messages import byte_pdu
 
 #: What a status line shows of such blocks, as far as they report it.
 _SHOWN = {"bursts": "bursts", "frames": "frames", "packets": "packets", "late_bursts": "late"}
@@ -63,8 +64,7 @@ class Outlet(gr.basic_block):
         self.message_port_register_out(self._port)
 
     def publish(self, data: bytes, **metadata: int) -> None:
-        vector = pmt.init_u8vector(len(data), list(data))
-        self.message_port_pub(self._port, pmt.cons(pmt.to_pmt(metadata), vector))
+        self.message_port_pub(self._port, byte_pdu(data, **metadata))
 
 
 class PacketPort(Outlet):
