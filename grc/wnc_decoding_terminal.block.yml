@@ -14,8 +14,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"auto"']
-  option_labels: [Butterfly, Auto]
+  options: ['"butterfly"', '"lattice"', '"auto"']
+  option_labels: [Butterfly, Lattice, Auto]
 - id: adapt
   label: Adapt
   dtype: string
@@ -121,12 +121,13 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 <= nb <= 6 }
+- ${ 0 <= nb <= (10 if scheme == 'lattice' else 6) }
 - ${ 0 <= ns <= 3 }
-- ${ 0 < nb + 2 * ns <= 8 }
+- ${ scheme == 'lattice' or 0 < nb + 2 * ns <= 8 }
+- ${ scheme != 'lattice' or nb in (2, 4, 6, 8, 10) }
 - ${ rate_b == 0 or 0.1 <= rate_b <= 0.95 }
 - ${ rate_s == 0 or 0.1 <= rate_s <= 0.95 }
-- ${ (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
+- ${ scheme == 'lattice' or (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
 - ${ symbols > 1 or nb + ns > 1 }
 - ${ 1 <= symbols <= 256 }
 - ${ 1 <= memory <= 4096 }
@@ -157,8 +158,8 @@ templates:
   - set_prerotation(${prerotation})
 
 documentation: |-
-  One end of a two-way relay that decodes the XOR of the two words, as in the butterfly. Both
-  terminals need the same settings.
+  One end of a two-way relay that decodes the XOR or the sum of the two words, as in the
+  butterfly. Both terminals need the same settings.
 
   Ports
       rx, tx: samples, with zeros between bursts.
@@ -173,7 +174,8 @@ documentation: |-
   Parameters
       Role: Which of the two terminals this is.
       Scheme: With Auto, a Mode Controller chooses the mode, the rates, and whether the
-          terminals prerotate or take turns.
+          terminals prerotate or take turns. Lattice takes 2, 4, 6, 8 or 10 Basic Bits at the
+          Basic Code Rate, and adapts if that is 0.
       Adapt: Ignore the mode below, and follow a Mode Controller. Auto always does.
       Basic Bits: Bits per symbol of which the relay decodes the XOR; 0 to 6.
       Superposed Bits: Bits per symbol that the relay decodes from each terminal; 0 to 3.

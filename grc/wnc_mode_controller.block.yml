@@ -14,8 +14,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"nested"', '"auto"']
-  option_labels: [Butterfly, Three-step network coding, Three-step routing, Nested, Auto]
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"nested"', '"lattice"', '"auto"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Nested, Lattice, Auto]
   hide: part
 - id: network
   label: Network

@@ -60,8 +60,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"', '"auto"']
-  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user, Auto]
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"', '"lattice"', '"auto"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user, Lattice, Auto]
   hide: part
 - id: adapt
   label: Adapt
@@ -105,15 +105,16 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 <= nb <= 6 }
+- ${ 0 <= nb <= (10 if scheme == 'lattice' else 6) }
 - ${ 0 <= ns <= 3 }
-- ${ 0 < nb + 2 * ns <= 8 }
+- ${ scheme == 'lattice' or 0 < nb + 2 * ns <= 8 }
+- ${ scheme != 'lattice' or nb in (2, 4, 6, 8, 10) }
 - ${ rate_b == 0 or 0.1 <= rate_b <= 0.95 }
 - ${ rate_s == 0 or 0.1 <= rate_s <= 0.95 }
 - ${ 1 <= symbols <= 256 }
 - ${ rounds >= 0 }
 - ${ symbols > 1 or nb + ns > 1 }
-- ${ (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
+- ${ scheme == 'lattice' or (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
 
 templates:
   imports: from gnuradio import wnc
@@ -169,6 +170,8 @@ documentation: |-
           so that emulated runs repeat exactly. Leave it off with radios.
       Scheme: The butterfly, or one of the paper's references. Three-step sources take
           turns on QAM of 2 (N_b + N_s) bits, up to 8; multi-user ones both send QPSK.
+          Lattice takes 2, 4, 6, 8 or 10 Basic Bits at the Basic Code Rate, and adapts if
+          that is 0.
           With Auto they always adapt, and a Mode Controller chooses the scheme too.
       Adapt: Ignore the mode above, hold the data until a Mode Controller has settled, and
           send a safe mode whenever its orders stop.

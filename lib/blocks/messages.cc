@@ -92,8 +92,10 @@ std::optional<core::Order> read_order(const pmt::pmt_t& dict, const SourceSettin
     const auto round = entries.count(keys().order_round);
     if (!round)
         return std::nullopt;
-    const core::Choice choice{ static_cast<int>(entries.count(keys().nb, 8).value_or(-1)),
-                               static_cast<int>(entries.count(keys().ns, 8).value_or(-1)),
+    // More than any scheme takes, so that the scheme can say what is wrong.
+    constexpr int most = 255;
+    const core::Choice choice{ static_cast<int>(entries.count(keys().nb, most).value_or(-1)),
+                               static_cast<int>(entries.count(keys().ns, most).value_or(-1)),
                                entries.real(keys().rate_b), entries.real(keys().rate_s) };
     core::Format format;
     if (const pmt::pmt_t scheme = entries.get(keys().scheme)) {

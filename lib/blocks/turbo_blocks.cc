@@ -3,63 +3,12 @@
 #include <gnuradio/wnc/turbo_blocks.h>
 
 #include "blocks/ports.h"
+#include "blocks/recoder.h"
 
 #include <atomic>
 
 namespace gr::wnc {
 namespace {
-
-/// Turns words of one length into words of another. A word may be longer than any buffer.
-template <class In, class Out>
-class Recoder : virtual public gr::block
-{
-public:
-    void forecast(int /*room*/, gr_vector_int& needed) final
-    {
-        needed[0] = d_sent < d_out.size() ? 0 : 1;
-    }
-
-    int general_work(int room, gr_vector_int& waiting, gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) final
-    {
-        const auto* in = static_cast<const In*>(inputs[0]);
-        size_t taken = 0;
-        size_t given = 0;
-        for (;;) {
-            const size_t leaving = std::min(room - given, d_out.size() - d_sent);
-            std::copy_n(d_out.data() + d_sent, leaving, static_cast<Out*>(outputs[0]) + given);
-            given += leaving;
-            d_sent += leaving;
-            if (d_sent < d_out.size())
-                break;
-            const size_t entering = std::min(waiting[0] - taken, d_in.size() - d_filled);
-            std::copy_n(in + taken, entering, d_in.data() + d_filled);
-            taken += entering;
-            d_filled += entering;
-            if (d_filled < d_in.size())
-                break;
-            recode(d_in.data(), d_out);
-            d_filled = d_sent = 0;
-        }
-        consume_each(static_cast<int>(taken));
-        return static_cast<int>(given);
-    }
-
-protected:
-    Recoder(size_t in_length, size_t out_length)
-        : d_in(in_length), d_out(out_length), d_sent(out_length)
-    {
-        set_relative_rate(out_length, in_length);
-    }
-
-    virtual void recode(const In* in, std::vector<Out>& out) = 0;
-
-private:
-    std::vector<In> d_in;
-    std::vector<Out> d_out;
-    size_t d_filled = 0;
-    size_t d_sent;
-};
 
 class EncoderBlock final : public turbo_encoder, public Recoder<uint8_t, uint8_t>
 {

@@ -23,6 +23,7 @@ from .schemes.butterfly.terminal import decoding_terminal
 from .schemes.denoising import maps
 from .schemes.denoising.books import map_book
 from .schemes.direct.nodes import link_receiver, link_sender
+from .schemes.lattice import theory as lattice
 from .schemes.nc_arq import model as nc_arq
 from .schemes.nc_arq.air import nc_arq_air
 from .schemes.nc_arq.nodes import nc_arq_receiver, nc_arq_sender
@@ -38,6 +39,7 @@ __all__ = [
     "hierarchical_demapper",
     "hierarchical_soft_demapper",
     "interference_canceller",
+    "lattice",
     "linear",
     "link_receiver",
     "link_sender",
@@ -59,7 +61,7 @@ __all__ = [
 ]
 
 # So that `from gnuradio.wnc.maps import design` works too, and stored pickles find their classes.
-for _name in ("analog", "linear", "maps", "nc_arq", "nested", "theory"):
+for _name in ("analog", "lattice", "linear", "maps", "nc_arq", "nested", "theory"):
     _home = globals()[_name].__name__
     for _module in [each for each in sys.modules if f"{each}.".startswith(f"{_home}.")]:
         sys.modules[f"{__package__}.{_name}{_module.removeprefix(_home)}"] = sys.modules[_module]

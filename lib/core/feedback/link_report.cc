@@ -31,7 +31,8 @@ struct CommonFields {
     /// For each link, the bursts heard, and the words tried and failed.
     std::array<std::array<uint8_t, 3>, 2> counts;
     std::array<PerCarrier, 2> snr;
-    PerCarrier phase;
+    /// The relay's phases, or a destination's SNRs from its own source.
+    PerCarrier phase_or_direct;
     std::array<RoundFields, LinkReport::interval> each;
 };
 static_assert(sizeof(CommonFields) == 12 + 12 * data_carriers + 8 * LinkReport::interval);
@@ -77,6 +78,12 @@ void LinkReport::add_phases(const Complex* first, const Complex* second)
 {
     for (int k = 0; k < data_carriers; ++k)
         d_product[k] += second[k] * std::conj(first[k]);
+}
+
+void LinkReport::add_direct(const Complex* channel)
+{
+    for (int k = 0; k < data_carriers; ++k)
+        d_direct_power[k] += std::norm(channel[k]);
 }
 
 void LinkReport::add_prerotation(const ChannelEstimator& estimate, const Header& source,
@@ -154,6 +161,8 @@ Bytes LinkReport::record() const
                            { of_power(round.snrs[0]), of_power(round.snrs[1]) } };
     }
     const bool is_relay = d_observer == Observer::relay;
+    for (int k = 0; k < data_carriers && !is_relay && d_links[1].heard > 0; ++k)
+        common.phase_or_direct[k] = d_direct_power[k] / d_links[1].noise;
     for (size_t n = 0; n < d_each.size() && is_relay; ++n) {
         const Round& round = d_each[n];
         relay.each[n] = { of_power(round.bare_snrs[0]), of_power(round.bare_snrs[1]),
@@ -162,7 +171,7 @@ Bytes LinkReport::record() const
                           of_angle(round.bare_phase) };
     }
     for (int k = 0; k < data_carriers && is_relay; ++k) {
-        common.phase[k] = std::arg(d_product[k]);
+        common.phase_or_direct[k] = std::arg(d_product[k]);
         relay.weights[0][k] = of_power(std::norm(d_weights.a[k]));
         relay.weights[1][k] = of_power(std::norm(d_weights.b[k]));
         relay.weights[2][k] = of_angle(std::arg(d_weights.b[k]));

@@ -6,7 +6,7 @@ namespace gr::wnc::core {
 
 Codec::Codec(const Plan& plan, const SharedBook& book) : d_plan(plan)
 {
-    const ChannelCode& kind = *code_named(plan.format.code, book);
+    const ChannelCode& kind = *channel_code_of(plan, book);
     const auto size = [](const WordShape& word) {
         return std::tuple(word.bytes(), word.coded_bits(), word.rails);
     };

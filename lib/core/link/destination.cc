@@ -153,8 +153,12 @@ std::optional<Bytes> Destination::report(const Header& broadcast, const Codec& c
         d_report.add_channel(link, seen.h_a, seen.noise);
     };
     add(0, d_broadcast.summary());
-    if (overheard)
-        add(1, d_side.summary());
+    if (overheard) {
+        const Observation side = d_side.summary();
+        add(1, side);
+        if (side.h_b != nullptr)
+            d_report.add_direct(side.h_b);
+    }
     if (broadcast.passed == streams::all) {
         d_report.add_outcome(0, fate != Fate::lost_on_broadcast);
         if (overheard && codec.needs_side_link() && fate != Fate::lost_on_broadcast)

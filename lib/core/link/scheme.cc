@@ -55,13 +55,16 @@ const Scheme& parse_scheme(const std::string& name)
 std::optional<Plan> plan_of(const Format& format)
 {
     const Scheme* scheme = find_scheme(format.scheme);
-    const ChannelCode* code = find_code(format.code);
-    if (scheme == nullptr || (code == nullptr && format.code != ChannelCode::number_of_own) ||
-        format.symbols < 1 || format.symbols > max_payload_symbols ||
+    if (scheme == nullptr || format.symbols < 1 || format.symbols > max_payload_symbols ||
         (format.short_broadcast && !scheme->has(Scheme::shortens)))
         return std::nullopt;
     std::optional<Plan> plan = scheme->plan(format);
-    return plan && plan->fits(code) && (plan->coded() || format.code == 0) ? plan : std::nullopt;
+    if (!plan)
+        return std::nullopt;
+    const ChannelCode* code = channel_code_of(*plan, nullptr);
+    const uint8_t number = code != nullptr ? code->number() : ChannelCode::number_of_own;
+    const bool valid = format.code == number && plan->fits(code) && (plan->coded() || number == 0);
+    return valid ? plan : std::nullopt;
 }
 
 bool is_valid(const Format& format) { return plan_of(format).has_value(); }
@@ -70,8 +73,8 @@ Plan checked_plan(const Scheme& scheme, const Choice& choice, int symbols, const
 {
     Format format = scheme.format(choice, checked_symbols(symbols), book);
     format.short_broadcast = scheme.has(Scheme::shortens);
-    if (scheme.plan(format).value_or(Plan()).coded())
-        format.code = code_to_send(book).number();
+    if (const Plan asked = scheme.plan(format).value_or(Plan()); asked.coded())
+        format.code = (asked.own_code ? *asked.own_code : code_to_send(book)).number();
     const Plan plan = plan_of(format).value_or(Plan());
     require(std::min(plan.frame_bytes(Role::a), plan.frame_bytes(Role::b)) > frame_overhead,
             "mode (", choice.nb, ",", choice.ns, ") needs more than ", symbols,
@@ -82,8 +85,8 @@ Plan checked_plan(const Scheme& scheme, const Choice& choice, int symbols, const
 std::unique_ptr<Codec> make_codec(const Format& format, const SharedBook& book)
 {
     const std::optional<Plan> plan = plan_of(format);
-    const ChannelCode* code = code_named(format.code, book);
-    if (!plan || code == nullptr || !plan->fits(code))
+    const ChannelCode* code = plan ? channel_code_of(*plan, book) : nullptr;
+    if (code == nullptr || !plan->fits(code))
         return nullptr;
     return scheme_of(format).codec(*plan, book);
 }

@@ -61,12 +61,15 @@ def _between(
 
 
 class Calibration:
-    def __init__(self, content: dict[str, Any]) -> None:
-        self._content = content
+    def __init__(self, content: dict[str, Any], with_modem: bool = True) -> None:
+        self._content, self._with_modem = content, with_modem
         self.side_floor_db: float = content["side_floor_db"]
 
     def curve(self, link: str, name: str) -> Floats:
-        """A stream's information per bit against SNR, or for "errors" the symbol error rate."""
+        """What was measured against SNR, such as a stream's information per bit.
+
+        For "errors", it is the symbol error rate.
+        """
         measured = self._content["links"][link]
         if name != "errors":
             values = measured[name]
@@ -85,7 +88,7 @@ class Calibration:
     def loss_db(self, link: str, symbols: int, snr_db: Any) -> Any:
         """What the whole modem needs beyond the curves. Estimates cost more at a low SNR."""
         fits = self._content["modem"].get(link)
-        if not fits:
+        if not fits or not self._with_modem:
             return 0.0
         lengths = np.log(list(map(int, fits)))
         constant, slope = (
@@ -95,7 +98,11 @@ class Calibration:
 
     def without_modem(self) -> "Calibration":
         """For known channels."""
-        return Calibration(self._content | {"modem": {}, "side_floor_db": -math.inf})
+        return Calibration(self._content | {"side_floor_db": -math.inf}, with_modem=False)
+
+    def part(self, name: str) -> "Calibration":
+        """That of a scheme with demappers and a code of its own."""
+        return Calibration(self._content | self._content[name], self._with_modem)
 
 
 @cache

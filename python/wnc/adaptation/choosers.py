@@ -37,8 +37,8 @@ class Offer(NamedTuple):
 
 def _margins_of(families: Iterable[Family], kind: type[_M]) -> dict[Family, dict[LinkKey, _M]]:
     """Each has its own at the relay, as what troubles a collision may spare turns."""
-    shared = {key: kind() for key in LINKS}
-    return {family: shared | {_MAC: kind()} for family in families}
+    shared = {family.planner.code: {key: kind() for key in LINKS} for family in families}
+    return {family: shared[family.planner.code] | {_MAC: kind()} for family in families}
 
 
 class SteadyChooser:
@@ -56,25 +56,28 @@ class SteadyChooser:
     def learn(self, report: Report, family: Family) -> None:
         """All of the report's rounds had the latest choice, of this family."""
         first, second = report.links
-        foreseen, margins = self._foreseen, self.margins[family]
-        if report.observer == "relay":
-            margins[_MAC].learn(first.tried, first.failed, foreseen and foreseen.relay)
+        foreseen = self._foreseen
+
+        def learn(link: int, tried: int, failed: int, expected: float | None) -> None:
+            key = report.observer, link
+            own = self.margins[family][key]
+            own.learn(tried, failed, expected)
             # A family that was given up must be able to earn its way back.
-            for idle in self.margins.keys() - {family}:
-                self.margins[idle][_MAC].learn(first.tried - first.failed, 0)
+            for idle in {margins[key] for margins in self.margins.values()} - {own}:
+                idle.learn(tried - failed, 0)
+
+        if report.observer == "relay":
+            learn(0, first.tried, first.failed, foreseen and foreseen.relay)
             return
         flow = DESTINATIONS.index(report.observer)
-        margins[report.observer, 0].learn(
-            first.tried, first.failed, foreseen and foreseen.broadcasts[flow]
-        )
-        side = margins[report.observer, 1]
+        learn(0, first.tried, first.failed, foreseen and foreseen.broadcasts[flow])
         if second.tried:
             missed = report.rounds - second.heard
             expected = foreseen.sides[flow] if foreseen and foreseen.sides else None
-            side.learn(second.tried + missed, second.failed + missed, expected)
+            learn(1, second.tried + missed, second.failed + missed, expected)
         elif second.heard == report.rounds:
             # And so must a side link.
-            side.learn(second.heard, 0)
+            learn(1, second.heard, 0, None)
 
     def offer(self, family: Family, prerotated: bool, present: Choice | None) -> Offer:
         """It keeps the `present` choice unless another is clearly better."""

@@ -28,7 +28,7 @@ class Contest:
         self._moving_plans = self._moving_plans + 1 if moving else 0
         standings = self._standings
         starting = 0 < self._moving_plans <= _FIRST_PLANS
-        if starting or self._plans % _INTERVAL == 0:
+        if starting or self._plans % _INTERVAL == 1:
             # Early comparisons rest on few rounds, and soon give way.
             share = max(3 / (self._moving_plans + 2), 1 / _MEMORY) * (1 if starting else _INTERVAL)
             for each in standings:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .calibration import Floats
-from .planner import KNOWN_SIDE_DB, Links
+from .planner import KNOWN_SIDE_DB, Links, misfit_of, summed_snr
 from .reports import DESTINATIONS, LINKS, LinkKey, Report, rounds_ahead
 
 #: It gives a chance of 10% to 2%, and spans six fades at 2 Hz.
@@ -41,8 +41,8 @@ _MOVING_ABOVE, _STEADY_BELOW = 2.0, 1.4
 _SCATTER_DEG = 5.0
 
 # The rows of the table. A destination's side link is as it arrived.
-_UPLINKS, _WEIGHTS, _ALIGNED, _PHASE, _APPLIED = slice(0, 2), slice(2, 4), 4, 5, 6
-_BROADCASTS, _SIDES, _FAILURES = slice(7, 9), slice(9, 11), slice(11, 16)
+_UPLINKS, _WEIGHTS, _ALIGNED, _SUMMED, _PHASE, _APPLIED = slice(0, 2), slice(2, 4), 4, 5, 6, 7
+_BROADCASTS, _SIDES, _FAILURES = slice(8, 10), slice(10, 12), slice(12, 17)
 
 
 class History:
@@ -109,11 +109,15 @@ class History:
         self.moving = bool(np.any((2 * large > counts) & (large >= _LEAST_LARGE_CHANGES)))
 
     def _levels(self, prerotated: bool) -> Floats:
-        """In dB: the two uplinks, the broadcasts and the side links."""
+        """In dB: the two uplinks, the broadcasts and the side links.
+
+        Prerotated uplinks are alike, so their rows are for a relay that weighs each pair of
+        symbols, and for one that takes their sum.
+        """
         table = self._table
         # Each destination overhears the other flow's source.
         sides = table[_SIDES] + (prerotated - table[_APPLIED]) * table[_WEIGHTS][::-1]
-        uplinks = table[[_ALIGNED, _ALIGNED]] if prerotated else table[_UPLINKS]
+        uplinks = table[[_ALIGNED, _SUMMED]] if prerotated else table[_UPLINKS]
         return np.vstack([uplinks, table[_BROADCASTS], sides])
 
     def forecast(
@@ -186,8 +190,18 @@ class History:
         turn = np.exp(1j * relay.phase) * change[1] / np.abs(change[1])
         shape = np.degrees(np.angle(turn[_CARRIERS] * turn.sum().conjugate()))
         sides = others[2:] if self._side_links else [np.full((len(a), 1), KNOWN_SIDE_DB)] * 2
-        phase = None if prerotated else phases[:, None] + shape
-        return Links(np.minimum(a, b), phase, others[:2], sides, [a, b])
+        noises = [
+            10 * np.log10(1 + (self._latest[name].direct * gain)[_CARRIERS])
+            for name, gain in zip(DESTINATIONS, gains, strict=True)
+        ]
+        if prerotated:
+            return Links(a, None, others[:2], sides, [a, a], b, noises)
+        phase = phases[:, None] + shape
+        snr_a, snr_b = 10 ** (a / 10), 10 ** (b / 10)
+        summed = summed_snr((snr_a + snr_b) / 2, misfit_of(snr_a, snr_b, np.radians(phase)))
+        return Links(
+            np.minimum(a, b), phase, others[:2], sides, [a, b], 10 * np.log10(summed), noises
+        )
 
 
 def _rows_of(report: Report) -> dict[int, NDArray[np.generic]]:
@@ -198,7 +212,10 @@ def _rows_of(report: Report) -> dict[int, NDArray[np.generic]]:
         rows = (_BROADCASTS.start, _SIDES.start, _FAILURES.start + 1, _FAILURES.start + 3)
         return {row + flow: v for row, v in zip(rows, (*each.snrs_db, *each.failures), strict=True)}
     aligned = relay.aligned_snr_db - _misfit_loss_db(relay.aligned_snr_db, relay.misfit_db)
-    values = (*relay.bare_snrs_db, *relay.weights_db, aligned, relay.bare_phase_deg, relay.applied)
+    mean = 10 ** (relay.aligned_snr_db / 10)
+    summed = 10 * np.log10(summed_snr(mean, mean * relay.relative_misfits()))
+    bare = (*relay.bare_snrs_db, *relay.weights_db)
+    values = (*bare, aligned, summed, relay.bare_phase_deg, relay.applied)
     return dict(enumerate(values)) | {_FAILURES.start: each.failures[0]}
 
 

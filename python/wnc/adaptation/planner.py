@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._native import DATA_CARRIERS, Format
+from .._native import DATA_CARRIERS, DEFAULT_SCHEME, Format
 from .calibration import PHASES_DEG, Calibration, Floats, spread
 
 KINDS = ("uncoded", "coded")
@@ -57,6 +57,10 @@ class Links:
     sides: list[Floats] | None
     #: A's and B's at the relay, for a scheme that tells them apart.
     uplinks: Sequence[Floats] = ()
+    #: That of each source in their sum, if whatever differs between their channels is noise.
+    summed: Floats | None = None
+    #: By how much each sink's own source raises the noise of its side link.
+    direct_noises: Sequence[PerState] = (0, 0)
 
     @property
     def moving(self) -> bool:
@@ -71,13 +75,23 @@ class FrameErrors(NamedTuple):
     sides: list[PerState]
 
 
+def summed_snr(mean: Floats, misfit: Floats) -> Floats:
+    """From the sources' mean SNR, and the power of their channels' difference over the noise."""
+    return np.maximum(mean - misfit / 4, 1e-9) / (1 + misfit / 2)
+
+
+def misfit_of(a: Floats, b: Floats, phase: Floats) -> Floats:
+    """From the two SNRs, and B's phase against A in radians."""
+    return np.asarray(np.abs(np.sqrt(b) * np.exp(1j * phase) - np.sqrt(a)) ** 2)
+
+
 @cache
-def rate_range(width: int, symbols: int) -> tuple[float, float]:
+def rate_range(width: int, symbols: int, scheme: str = DEFAULT_SCHEME) -> tuple[float, float]:
     """Of a word with this many bits per symbol. Short ones allow less; (1, 0) if none."""
 
     def works(rate: float) -> bool:
         try:
-            Format(width, 0, symbols, rate)
+            Format(width, 0, symbols, rate, scheme=scheme)
         except ValueError:
             return False
         return True
@@ -102,6 +116,8 @@ class Planner:
     aligns = False
     #: A flow's bits per payload symbol, for each bit of a Choice.
     share = 1.0
+    #: Planners of one code learn from each other's errors on the broadcast and the side links.
+    code = "turbo"
 
     def __init__(self, safe: Choice, kind: str, symbols: int, calibration: Calibration) -> None:
         self.safe, self.coded = safe, kind == "coded"

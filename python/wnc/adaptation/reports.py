@@ -19,6 +19,8 @@ LINKS: tuple[LinkKey, ...] = (("relay", 0), *((name, n) for n in range(2) for na
 #: Round numbers have 16 bits on the air and in reports.
 ROUNDS = 1 << 16
 
+#: On a flat channel, the errors of its two estimates seldom pass this share of the noise.
+_MISFIT_OF_NOISE = 0.05
 _ROUNDS_LISTED = 4
 _COMMON = [
     ("version", "u1"),
@@ -28,7 +30,7 @@ _COMMON = [
     ("prerotated", "u1"),
     ("counts", "u1", (2, 3)),
     ("snr", "<f4", (2, DATA_CARRIERS)),
-    ("phase", "<f4", DATA_CARRIERS),
+    ("phase_or_direct", "<f4", DATA_CARRIERS),
 ]
 _EACH = [("each", [("number", "<u2"), ("outcomes", "u1", 2), ("snrs", "<i2", 2)], _ROUNDS_LISTED)]
 _OF_RELAY = [("collisions", "<i2", (_ROUNDS_LISTED, 7)), ("weights", "<i2", (3, DATA_CARRIERS))]
@@ -79,6 +81,11 @@ class Prerotation(NamedTuple):
     #: The last round's on each data carrier: A's and B's.
     weights: NDArray[np.complex128]
 
+    def relative_misfits(self) -> Floats:
+        """The power of the channels' difference over a source's, less what the noise explains."""
+        misfit = np.maximum(10 ** (self.misfit_db / 10) - _MISFIT_OF_NOISE, 0)
+        return np.asarray(misfit * 10 ** (-self.aligned_snr_db / 10))
+
 
 class Report(NamedTuple):
     observer: str
@@ -87,7 +94,10 @@ class Report(NamedTuple):
     rounds: int
     #: The relay's are A's and B's. A destination's are the relay's and its side link.
     links: tuple[LinkSample, LinkSample]
+    #: The relay's: B's against A on each data carrier, in radians.
     phase: Floats
+    #: A destination's: the SNR of its own source on each data carrier, not in dB.
+    direct: Floats
     #: Version 1 has neither of these, and only the relay's has the second.
     each: Rounds | None = None
     prerotation: Prerotation | None = None
@@ -100,8 +110,8 @@ def parse_report(data: bytes) -> Report | None:
     record = np.frombuffer(data, layout)[0]
     if record["check"] != zlib.crc32(data[:-4]):
         return None
-    snr, phase, counts = record["snr"], record["phase"], record["counts"].tolist()
-    sane = np.isfinite(snr).all() and np.isfinite(phase).all() and snr.min() >= 0
+    snr, extra, counts = record["snr"], record["phase_or_direct"], record["counts"].tolist()
+    sane = np.isfinite(snr).all() and np.isfinite(extra).all() and snr.min() >= 0
     rounds = int(record["rounds"])
     if not sane or record["observer"] >= len(OBSERVERS) or rounds == 0:
         return None
@@ -109,12 +119,14 @@ def parse_report(data: bytes) -> Report | None:
         return None
     first, second = (LinkSample._make([*counts[n], snr[n].astype(float) + 1e-9]) for n in range(2))
     fields = layout.names or ()
+    is_relay, extra = record["observer"] == 0, extra.astype(float)
     return Report(
         OBSERVERS[record["observer"]],
         int(record["round"]),
         rounds,
         (first, second),
-        phase.astype(float),
+        extra * is_relay,
+        np.maximum(extra, 0) * (not is_relay),
         _rounds(record["each"]) if "each" in fields else None,
         _prerotation(record) if "collisions" in fields else None,
     )

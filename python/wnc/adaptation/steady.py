@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a run of reports says of links that hold still."""
 
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .calibration import Floats
-from .planner import KNOWN_SIDE_DB, Links
+from .planner import KNOWN_SIDE_DB, Links, misfit_of, summed_snr
 from .reports import DESTINATIONS, LINKS, LinkKey, Report
 
 #: It leaves a fifth of one report's scatter. A longer one would lag more behind a slow change.
@@ -24,6 +25,9 @@ _JUMP_IN_SHAPE = 0.45
 ALIGNED = 0.12
 #: A misfit of this share of the noise costs at most 0.4 dB.
 _HARMLESS_MISFIT = 0.1
+#: What prerotation leaves changes from round to round, so a plan goes by the worst of so many,
+#: but for the very worst, which interference may have hit.
+_MISFIT_ROUNDS, _SPARED_MISFITS = 48, 1
 
 
 class Average:
@@ -58,6 +62,8 @@ class SteadyLinks:
         self._snrs = {key: Average() for key in (*LINKS, ("relay", 1))}
         self._product = Average()
         self._weights = np.ones((2, 1), complex)
+        self._misfits: deque[float] = deque(maxlen=_MISFIT_ROUNDS)
+        self._directs = {name: np.zeros(1) for name in DESTINATIONS}
         #: Whether the latest of the relay's rounds had prerotation.
         self.prerotated = False
 
@@ -71,7 +77,12 @@ class SteadyLinks:
             a, b = report.links
             product = np.sqrt(a.snr * b.snr) * np.exp(1j * report.phase)
             changes.append(self._product.add(product if a.heard and b.heard else None))
+        elif report.links[1].heard:
+            self._directs[report.observer] = report.direct
         if report.prerotation:
+            if any(changes):
+                self._misfits.clear()
+            self._misfits.extend(report.prerotation.relative_misfits())
             self._weights = report.prerotation.weights
             self.prerotated = bool(report.prerotation.applied[-1])
         return any(changes)
@@ -96,7 +107,10 @@ class SteadyLinks:
 
         a, b = (self._snr("relay", link) * gains[link] for link in range(2))
         phase = np.angle(self._product.value * change[1])
-        aligned = aligns and _are_aligned(a, b, phase)
+        misfit = misfit_of(a, b, phase)
+        aligned = aligns and misfit.mean() < max(ALIGNED**2 * a.mean(), _HARMLESS_MISFIT)
+        if prerotated and len(self._misfits) > _SPARED_MISFITS:
+            misfit = np.maximum(misfit, sorted(self._misfits)[-1 - _SPARED_MISFITS] * (a + b) / 2)
         mac = np.sqrt(a * b) if aligned else np.minimum(a, b)
         # Each destination overhears the other flow's source.
         heard = {
@@ -111,15 +125,15 @@ class SteadyLinks:
         elif len(heard) == len(DESTINATIONS):
             sides = [less_margin(snr, name, 1) for name, snr in heard.items()]
         broadcasts = [less_margin(self._snr(name, 0), name, 0) for name in DESTINATIONS]
-        mac, *uplinks = (less_margin(snr, "relay", 0) for snr in (mac, a, b))
-        return Links(mac, None if aligned else np.degrees(phase), broadcasts, sides, uplinks)
+        mac, summed, *uplinks = (
+            less_margin(snr, "relay", 0) for snr in (mac, summed_snr((a + b) / 2, misfit), a, b)
+        )
+        directs = zip(self._directs.values(), gains, strict=True)
+        noises = [10 * np.log10(1 + snr * gain) for snr, gain in directs]
+        degrees = None if aligned else np.degrees(phase)
+        return Links(mac, degrees, broadcasts, sides, uplinks, summed, noises)
 
     def _snr(self, observer: str, link: int) -> Floats:
         snr = self._snrs[observer, link].value
         assert snr is not None
         return snr
-
-
-def _are_aligned(a: Floats, b: Floats, phase: Floats) -> bool:
-    misfit = np.mean(np.abs(np.sqrt(b) * np.exp(1j * phase) - np.sqrt(a)) ** 2)
-    return bool(misfit < max(ALIGNED**2 * np.mean(a), _HARMLESS_MISFIT))

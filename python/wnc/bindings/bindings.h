@@ -111,6 +111,17 @@ inline Array<uint8_t> checked_bytes(const char* name, const py::object& values, 
     return bytes;
 }
 
+/// The shape of `words` with its last axis, which must be `from` long, made `to` long.
+inline std::vector<py::ssize_t> recoded_shape(const char* name, const py::array& words, size_t from,
+                                              size_t to)
+{
+    auto shape = shape_of(words);
+    core::require(!shape.empty() && static_cast<size_t>(shape.back()) == from, name, " must have ",
+                  from, " entries along their last axis, not ", shape.empty() ? 0 : shape.back());
+    shape.back() = static_cast<py::ssize_t>(to);
+    return shape;
+}
+
 /// A file in `schemes` adds its bindings with a static one of these.
 struct SchemeBinding {
     using Bind = void (*)(py::module_&);
@@ -129,6 +140,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_modulation(py::module_& module);
 void bind_turbo(py::module_& module);
+void bind_lattice(py::module_& module);
 void bind_books(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_blocks(py::module_& module);

@@ -13,6 +13,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_books(module);
     bindings::bind_simulation(module);
     bindings::bind_blocks(module);
+    bindings::bind_lattice(module);
     bindings::bind_air(module);
     bindings::bind_radio(module);
     bindings::bind_parsers(module);

@@ -9,17 +9,6 @@ namespace {
 using namespace core;
 using namespace py::literals;
 
-/// The shape of `words` with its last axis, which must be `from` long, made `to` long.
-std::vector<py::ssize_t> recoded_shape(const char* name, const py::array& words, size_t from,
-                                       size_t to)
-{
-    auto shape = shape_of(words);
-    require(!shape.empty() && static_cast<size_t>(shape.back()) == from, name, " must have ", from,
-            " entries along their last axis, not ", shape.empty() ? 0 : shape.back());
-    shape.back() = static_cast<py::ssize_t>(to);
-    return shape;
-}
-
 Array<uint8_t> encode(const TurboCode& code, const py::object& words)
 {
     const Array<uint8_t> bits = checked_bytes("bits", words, 1);

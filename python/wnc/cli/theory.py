@@ -19,12 +19,21 @@ THEORY = {name: RUN_OPTIONS[name] for name in engines.THEORY_FIELDS}
 def theory(as_json: bool, **options: Any) -> None:
     """Compute a mode's error rates and bounds.
 
-    With neither --nb nor --ns, it finds the best uncoded mode and the best coded one.
+    With neither --nb nor --ns, it finds the best modes. Without --scheme, it shows every scheme
+    that has a theory, and a mode is the default scheme's.
     """
     given = {name: value for name, value in options.items() if is_given(name)}
     with bad_arguments():
         report = engines.theory(given)
     if as_json:
         print_json(report)
-    else:
-        print_table(engines.bounds().rows(report, is_best=not given.keys() & {"nb", "ns"}))
+        return
+    chosen = engines.setting(given, "scheme")
+    print_table(
+        [
+            row
+            for name, each in engines.theories().items()
+            if name == chosen or "scheme" not in given
+            for row in each.rows(report, is_best=name != chosen or not engines.names_a_mode(given))
+        ]
+    )

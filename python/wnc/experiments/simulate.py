@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..adaptation.calibration import stored_calibration
 from ..adaptation.margin import INITIAL_DB
-from ..adaptation.planner import KNOWN_SIDE_DB, Choice, Family, Links
+from ..adaptation.planner import KNOWN_SIDE_DB, Choice, Family, Links, summed_snr
 from ..adaptation.steady import ALIGNED
 from ..networks import RELAY, Link
 from ..nodes.paths import ComplexArray, derive_seed
@@ -90,7 +90,13 @@ def _plan(scenario: Scenario, family: Family) -> tuple[float, Choice, Scenario]:
     aligned = np.mean(np.abs(ratio - 1) ** 2) < ALIGNED**2
     phase = None if aligned else np.degrees(np.angle(ratio))
     sides = sides or [np.full(1, KNOWN_SIDE_DB)] * len(broadcasts)
-    links = Links(np.minimum(snr[a], snr[b]), phase, broadcasts, sides, [snr[a], snr[b]])
+    power = {name: np.abs(each).astype(float) ** 2 for name, each in h.items()}
+    misfit = np.abs(h[b] - h[a]).astype(float) ** 2
+    summed = 10 * np.log10(summed_snr((power[a] + power[b]) / 2, misfit)) - margin
+    directs = (network.arriving(flow.sink, 0)[1:] for flow in network.flows)
+    noises = [10 * np.log10(1 + sum(power.get(link.name, 0) for link in each)) for each in directs]
+    uplinks = [snr[a], snr[b]]
+    links = Links(np.minimum(*uplinks), phase, broadcasts, sides, uplinks, summed, noises)
     outlook = family.planner.outlook(links)
     choice = outlook.best()
     settings = scenario.definition._fixed_at(choice)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The nodes, for any scheme. Their streams are continuous, with zeros between bursts."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .._native import (
@@ -12,6 +14,7 @@ from .._native import (
     relay_decoder,
     source_encoder,
 )
+from ..adaptation.planner import Choice
 from ..arguments import checked_count, typed
 from ..schemes.catalogue import find_scheme
 from .base import Node, Stats
@@ -58,6 +61,7 @@ class source(Node):
         queue_bytes: int = 0,
     ) -> None:
         super().__init__("source", 0, 1)
+        self._retuned: Callable[[Choice], Choice] = lambda asked: asked
         if not is_core_name(scheme):
             loaded = as_mode(scheme)
             mode = with_block_settings(
@@ -79,6 +83,7 @@ class source(Node):
                 mode.adapt,
             )
             scheme, book = mode.definition._core_name(mode), loaded.book()
+            self._retuned = partial(mode.definition._retuned, mode)
         elif adapt:
             nb, ns, rate_b, rate_s = find_scheme(str(scheme))._safe_choice(adapt, symbols)
         self._adapts, self._book = bool(adapt), book
@@ -134,8 +139,12 @@ class source(Node):
         self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
     ) -> None:
         """Changes the mode at the next round, unless it adapts."""
+        self._set_mode(Choice(nb, ns, rate_b, rate_s))
+
+    def _set_mode(self, asked: Choice, partner: source_encoder | None = None) -> None:
         if not self._adapts:
-            self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s)
+            nb, ns, rate_b, rate_s = self._retuned(asked)
+            self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=partner)
 
     @typed
     def set_prerotation(self, prerotation: bool) -> None:
@@ -162,8 +171,7 @@ class source_pair(Node):
     def set_mode(
         self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
     ) -> None:
-        if not self.a._adapts:
-            self.a._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=self.b._encoder)
+        self.a._set_mode(Choice(nb, ns, rate_b, rate_s), self.b._encoder)
 
     @typed
     def set_prerotation(self, prerotation: bool) -> None:

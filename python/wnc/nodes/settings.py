@@ -24,6 +24,8 @@ DEFAULT_BALANCE_DB = 20.0
 #: Coded adaptation loses a few frames in a thousand, and uncoded as many as pays. These take that
 #: to almost none, for a file that is not retransmitted.
 _FILE_MARGINS_DB = {"coded": 1.5, "uncoded": 3.0}
+#: Per symbol, of any scheme.
+_MOST_BITS = 10
 #: Every scheme reads these.
 _UNIVERSAL = ("scheme", "network", "symbols")
 _OF_TWO_SOURCES = (
@@ -60,7 +62,11 @@ class Mode:
         "dB",
         "0; with files and --reliable off, 1.5 coded and 3 uncoded",
     )
-    nb: int = option(2, whole(0, 6), "Basic bits per symbol; all of a two-way terminal's.")
+    nb: int = option(
+        2,
+        whole(0, _MOST_BITS),
+        "Basic bits per symbol, up to 6; all of a two-way terminal's, or of a lattice's QAM.",
+    )
     ns: int = option(1, whole(0, 3), "Superposed bits per symbol; nb + 2*ns is 1 to 8.")
     rate_b: float | None = option(
         None,
@@ -264,7 +270,7 @@ class Mode:
     def frame_room(self) -> int:
         """Bytes of packets per frame; where that varies, no fewer than any has."""
         if self.adapt:
-            return self.symbols * DATA_CARRIERS
+            return self.symbols * DATA_CARRIERS * _MOST_BITS // 8
         return max(self.format().frame_room(flow.name) for flow in self.topology.flows)
 
     def can_retransmit(self) -> bool:

@@ -74,6 +74,10 @@ class Scheme:
         """What the sources send unless they adapt."""
         return Choice(mode.nb, mode.ns, mode.rate_b, mode.rate_s)
 
+    def _retuned(self, mode: "Mode", asked: Choice) -> Choice:
+        """What they send once a running block has been given these numbers."""
+        return asked
+
     def _flow(self, mode: "Mode", role: str) -> tuple[int, float | None]:
         """One terminal's bits and rate."""
         return mode.nb, mode.rate_b
@@ -164,15 +168,18 @@ class Scheme:
         return None
 
     def _bounds(self) -> Any:
-        """The module that `wnc theory` asks."""
-        raise ValueError(f"the scheme {self.name} has no theory")
+        """The module that `wnc theory` asks, if it has one."""
+        return None
 
     def _calibration(self) -> Any:
-        """The module that `wnc calibrate` asks."""
-        raise ValueError(f"the scheme {self.name} has no calibration")
+        """The module that `wnc calibrate` asks, if it has one."""
+        return None
 
     def _bench_cases(self) -> Mapping[str, Mapping[str, Any]]:
-        """The settings of the relays that `wnc bench nodes` times besides the default's."""
+        """The settings of the nodes that `wnc bench nodes` times besides the default's.
+
+        Each name ends in "relay" or "destination".
+        """
         return {}
 
 

@@ -39,18 +39,23 @@ def node_runs() -> dict[str, Callable[[], float]]:
         runs[f"{kind}relay"] = partial(
             _node_rate, relay, inputs.at_relay(scenario), _decoded_rounds
         )
-        runs[f"{kind}destination"] = partial(
-            _node_rate,
-            partial(destination, "A"),
-            inputs.at_destination(scenario),
-            _delivered_frames,
-        )
+        runs[f"{kind}destination"] = _destination_run(scenario)
     for scheme in built_in().values():
         for name, settings in scheme._bench_cases().items():
             scenario = Scenario(scheme=scheme.name, **settings)
-            make = partial(relay, scheme=scenario)
-            runs[name] = partial(_node_rate, make, inputs.at_relay(scenario), _broadcasts)
+            runs[name] = (_relay_run if name.endswith("relay") else _destination_run)(scenario)
     return runs
+
+
+def _relay_run(scenario: Scenario) -> Callable[[], float]:
+    successes = _decoded_rounds if scenario.format().coded else _broadcasts
+    make = partial(relay, scheme=scenario)
+    return partial(_node_rate, make, inputs.at_relay(scenario), successes)
+
+
+def _destination_run(scenario: Scenario) -> Callable[[], float]:
+    make = partial(destination, "A", scheme=scenario)
+    return partial(_node_rate, make, inputs.at_destination(scenario), _delivered_frames)
 
 
 def _decoded_rounds(stats: Report) -> int:

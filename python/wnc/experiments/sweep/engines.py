@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ... import _native
-from ...schemes.catalogue import adopt, built_in_options, find_scheme
+from ...schemes.catalogue import adopt, built_in, built_in_options, find_scheme
 from ...schemes.scheme import Source
 from ..loopback import Loopback
 from ..scenario import RUN_OPTIONS, Report, Scenario
@@ -16,15 +16,17 @@ Settings = Mapping[str, Any]
 
 _SOURCE = "scheme source"
 
-THEORY_FIELDS = ("nb", "ns", "snr_mac", "snr_hsi", "snr_bc", "symbols")
+THEORY_FIELDS = ("scheme", "nb", "ns", "snr_mac", "snr_hsi", "snr_bc", "symbols")
 
 
 def setting(settings: Settings, name: str) -> Any:
     return settings.get(name, getattr(Scenario, name))
 
 
-def bounds() -> Any:
-    return find_scheme(Scenario.scheme)._bounds()
+def theories() -> dict[str, Any]:
+    """By the name of each scheme that has one."""
+    found = {name: scheme._bounds() for name, scheme in built_in().items()}
+    return {name: module for name, module in found.items() if module}
 
 
 def scenario_of(settings: Settings) -> Scenario:
@@ -41,11 +43,16 @@ def with_source(settings: Settings) -> Settings:
 
 
 def theory(settings: Settings) -> Report:
-    """The best modes, unless `settings` has nb or ns."""
+    """Each scheme's best modes, but for `scheme` the one that any nb and ns give."""
     mac, hsi, bc = (setting(settings, f"snr_{link}") for link in ("mac", "hsi", "bc"))
-    return dict(
-        bounds().summary(_theory_mode(settings), (mac, hsi, bc), setting(settings, "symbols"))
+    modes, symbols = (
+        {setting(settings, "scheme"): _theory_mode(settings)},
+        setting(settings, "symbols"),
     )
+    summaries = (
+        each.summary(modes.get(name), (mac, hsi, bc), symbols) for name, each in theories().items()
+    )
+    return {key: value for summary in summaries for key, value in summary.items()}
 
 
 def check(engine: str, settings: Settings) -> None:
@@ -81,9 +88,12 @@ def names_a_mode(settings: Settings) -> bool:
 
 
 def _theory_mode(settings: Settings) -> tuple[int, int] | None:
+    scheme = setting(settings, "scheme")
+    if scheme not in theories():
+        raise ValueError(f"only the schemes {' and '.join(theories())} have a theory, not {scheme}")
     if not names_a_mode(settings):
         return None
-    nb, ns = bounds().check_mode(setting(settings, "nb"), setting(settings, "ns"))
+    nb, ns = theories()[scheme].check_mode(setting(settings, "nb"), setting(settings, "ns"))
     return nb, ns
 
 

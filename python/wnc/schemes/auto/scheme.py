@@ -8,6 +8,7 @@ from ...adaptation.calibration import Calibration
 from ...adaptation.planner import Choice, Family, Planner
 from ...networks import BUTTERFLY, TWO_WAY, Network
 from ..butterfly.scheme import SCHEMES as SUPERPOSED
+from ..lattice.scheme import SCHEMES as LATTICE
 from ..nested.scheme import SCHEMES as NESTED
 from ..scheme import CoreScheme, Report, Scheme
 from ..three_step.scheme import SCHEMES as THREE_STEP
@@ -15,7 +16,8 @@ from ..three_step.scheme import SCHEMES as THREE_STEP
 if TYPE_CHECKING:
     from ...nodes.settings import Mode
 
-(_SUPERPOSED,), (_NESTED,), (_XOR_IN_TURNS, _ROUTED_IN_TURNS) = SUPERPOSED, NESTED, THREE_STEP
+(_SUPERPOSED,), (_LATTICE,), (_NESTED,) = SUPERPOSED, LATTICE, NESTED
+_XOR_IN_TURNS, _ROUTED_IN_TURNS = THREE_STEP
 #: With these, the nested relay's payload has from its least 4 symbols to a header's most.
 _SYMBOLS_TO_NEST = range(3, 193)
 
@@ -72,9 +74,11 @@ class Auto(CoreScheme):
             turns = [family("XOR in turns", _XOR_IN_TURNS, symbols)]
         if network.has_side_links:
             turns.append(family("routing in turns", _ROUTED_IN_TURNS, symbols))
+        summed = [family("lattice", _LATTICE, symbols, prerotation=True)] if kind == "coded" else []
         return [
             family("prerotated", _SUPERPOSED, symbols, prerotation=True),
             family("not prerotated", _SUPERPOSED, symbols),
+            *summed,
             *turns,
         ]
 
@@ -83,6 +87,8 @@ class Auto(CoreScheme):
         if sent == _NESTED.name:
             flows = _NESTED._fixed_at(Choice(*(report[key] for key in Choice._fields)))
             return f"auto: {_NESTED._describe(dict(flows))}"
+        if sent == _LATTICE.name:
+            return f"auto: {_LATTICE._describe(report | {'spread_db': report['ns']})}"
         for scheme in THREE_STEP:
             if sent == scheme.name:
                 return f"auto: {scheme._describe(report)}"

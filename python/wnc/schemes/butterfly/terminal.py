@@ -13,9 +13,9 @@ from ...nodes.terminal import Terminal
 class decoding_terminal(Terminal):
     """Terminal "A" or "B" of a relay that decodes, as it does in the butterfly.
 
-    Its mode, rates and `adapt` are a `source`'s, and both terminals need the same. With the
-    `scheme` "auto", a mode_controller may also have them take turns. The other options are a
-    `terminal`'s.
+    Its mode, rates and `adapt` are a `source`'s, and both terminals need the same. The `scheme`
+    is "butterfly", "lattice", or "auto", with which a mode_controller may also have them take
+    turns. The other options are a `terminal`'s.
     """
 
     @typed
@@ -38,15 +38,15 @@ class decoding_terminal(Terminal):
         reliable: bool = False,
         queue_bytes: int = 0,
     ) -> None:
-        if scheme not in ("butterfly", "auto"):
-            raise ValueError(f"scheme must be butterfly or auto, not {scheme!r}")
+        if scheme not in ("butterfly", "lattice", "auto"):
+            raise ValueError(f"scheme must be lattice, butterfly or auto, not {scheme!r}")
         options: dict[str, Any] = {"rounds": rounds, "idle_fill": idle_fill, "lockstep": lockstep}
         options |= {"prerotation": prerotation, "adapt": adapt, "symbols": symbols}
         if scheme == "auto":
             # The controller chooses the mode, and the network may lengthen the payload.
             options["scheme"] = Mode(scheme=scheme, network=TWO_WAY.name)
         else:
-            options |= {"nb": nb, "ns": ns, "rate_b": rate_b, "rate_s": rate_s}
+            options |= {"nb": nb, "ns": ns, "rate_b": rate_b, "rate_s": rate_s, "scheme": scheme}
         sender = source(role, reliable=reliable, queue_bytes=queue_bytes, **options)
         super().__init__("decoding_terminal", role, sender, memory)
 

@@ -22,6 +22,8 @@ public:
     /// `channel` is the link's gain on each data carrier.
     void add_channel(int link, const Complex* channel, float noise);
     void add_phases(const Complex* first, const Complex* second);
+    /// A destination's own source, in a burst of its side link.
+    void add_direct(const Complex* channel);
     /// What prerotation made of a collision, or with `correction` would have made of it.
     void add_prerotation(const ChannelEstimator& estimate, const Header& source,
                          const Feedback& correction);
@@ -59,6 +61,7 @@ private:
     Observer d_observer;
     std::array<Link, 2> d_links{};
     std::array<Complex, data_carriers> d_product{};
+    std::array<float, data_carriers> d_direct_power{};
     Alignment d_weights;
     std::array<Round, interval> d_each{};
     uint8_t d_rounds = 0;

@@ -10,6 +10,12 @@
 
 namespace gr::wnc::core {
 
+/// That of a plan's words, or null if this node does not have it.
+inline const ChannelCode* channel_code_of(const Plan& plan, const SharedBook& book)
+{
+    return plan.own_code ? plan.own_code.get() : code_named(plan.format.code, book);
+}
+
 enum class Fate : uint8_t { delivered, lost_at_relay, lost_on_broadcast, lost_on_side_link };
 
 /// What the relay sends, and says of it in the header.

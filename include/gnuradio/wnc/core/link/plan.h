@@ -38,6 +38,8 @@ struct Plan {
     size_t data_cells = 0;
     /// By Role.
     std::array<Words, 2> flows;
+    /// For a scheme whose mode says which code its words have, whatever the nodes' Book is.
+    std::shared_ptr<const ChannelCode> own_code{};
 
     const WordShape& word(Role flow, Part part) const
     {

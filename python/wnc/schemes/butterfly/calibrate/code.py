@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The information per bit at which the turbo code loses 1% of its words, on BPSK."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...._native import Noise, TurboCode
+from ....experiments.calibrating import threshold
 
 LENGTHS = [96, 256, 768, 2048, 6144, 24576]
 RATES = [0.1, 0.15, 0.2, 0.27, 0.33, 0.4, 0.5, 0.6, 0.7, 0.8, 0.86, 0.91, 0.95]
@@ -13,14 +12,6 @@ RATES = [0.1, 0.15, 0.2, 0.27, 0.33, 0.4, 0.5, 0.6, 0.7, 0.8, 0.86, 0.91, 0.95]
 _WORDS = 800
 _BATCH = 50
 _ALLOWED = _WORDS // 100
-
-
-def threshold(works: Callable[[float], bool], low: float, high: float, steps: int) -> float:
-    """By bisection, the least value from which it works."""
-    for _ in range(steps):
-        middle = (low + high) / 2
-        low, high = (low, middle) if works(middle) else (middle, high)
-    return (low + high) / 2
 
 
 def needs(length: int) -> list[float]:
