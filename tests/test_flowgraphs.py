@@ -77,11 +77,21 @@ def test_the_signature_check_catches_wrong_calls():
         {"mode": {"rate_b": "2/3", "rate_s": 0.5}, "virtual": {"snr_mac": 12, "cfo_hz": 500}},
         {"side_links": {"path": "emulated"}, "virtual": {"snr_hsi": -50}, "key": "our secret"},
         {"mode": {"adapt": "uncoded"}, "virtual": {"snr_mac": 23, "snr_hsi": 16, "snr_bc": 25}},
+        {"mode": {"scheme": "lattice"}, "virtual": {"snr_mac": 20, "cfo_hz": 500}},
         {"mode": {"scheme": str(SCHEMES / "modulo4.yaml"), "rate_b": 0.7}},
         {"mode": {"scheme": str(SCHEMES / "hamming_xor.py"), "network": "butterfly", "copies": 2}},
         {"small": True, "virtual": {"phase_deg": 90, "cfo_hz": 500}},
     ],
-    ids=["uncoded", "coded", "emulated side links", "adaptive", "table", "Python", "small blocks"],
+    ids=[
+        "uncoded",
+        "coded",
+        "emulated side links",
+        "adaptive",
+        "lattice",
+        "table",
+        "Python",
+        "small blocks",
+    ],
 )
 def test_the_usrp_programs_carry_two_files(programs, tmp_path, settings):
     settings = dict(settings)
@@ -283,6 +293,8 @@ graph.wait()
         ("modem_loopback", "meter", [("set_snr(18)", 1.79, 1.81), ("set_snr(3)", 0, 0)]),
         ("coded_symbols", "average", [("set_snr(-2)", 0.1, 0.5), ("set_snr(4)", -1e-3, 1e-3)]),
         ("nested_symbols", "average", [("set_snr(3)", 0.07, 0.13), ("set_snr(20)", -1e-3, 1e-3)]),
+        ("lattice_symbols", "average", [("set_snr(13)", 0.1, 0.6), ("set_snr(17)", -1e-3, 1e-3)]),
+        ("lattice_loopback", "meter_a", [("set_snr_mac(26)", 7.5, 8.2), ("set_snr_mac(10)", 2, 3)]),
         ("nested_loopback", "meter", [("set_gain(14)", 3, 3.8), ("set_gain(0)", 1, 1.6)]),
         ("analog_loopback", "meter", [("set_cfo(-5000)", 1, 1), ("set_snr(4)", 0, 0)]),
     ],
@@ -347,7 +359,7 @@ def test_the_auto_loopback_takes_turns_once_the_phases_walk(programs, tmp_path):
     steps = """
 shown = graph._shown_mode_label.text
 graph.start()
-until(lambda: shown().startswith("prerotated, (4,"))
+until(lambda: shown().startswith("lattice, (8,"))
 graph.set_walk(100)
 until(lambda: shown().startswith("nested"))
 """

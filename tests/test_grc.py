@@ -117,6 +117,7 @@ NOT_THE_OPTION = {
     *((key, "samp_rate") for key in KEYS),  # A block takes any rate.
     *(("wnc_air_link", name) for name in ("taps", "phase_deg", "clock_ppm")),
     ("wnc_map_book", "maps"),
+    *((key, "nb") for key in KEYS if "lattice" in key),  # A list of QAMs.
     ("wnc_feedback_channel", "clock_ppm"),
     *((key, name) for key in KEYS for name in ("dc", "clip")),  # The blocks' have no upper limit.
     ("wnc_mode_controller", "symbols"),  # Adaptation needs two.
@@ -154,12 +155,23 @@ def test_lists_and_asserts_are_those_of_the_options(platform, key, parameter):
         }
     elif isinstance(allowed, Number) and allowed.high < 1e5:
         step = 1 if allowed.whole else 0.001
+        if name == "nb":
+            # Only a lattice has more, and the next test has those.
+            allowed = Number(0, 6, whole=True)
         for value in (allowed.low - step, allowed.high + step):
             assert errors(placed(platform, key, **{name: value})), value
         # Some ends need another mode too, and the other asserts test that.
         partner = {"nb": {"ns": 1}, "ns": {"nb": 2}}.get(name, {})
         for value in (allowed.low, allowed.high):
             assert errors(placed(platform, key, **{name: value}, **partner)) == [], value
+
+
+@pytest.mark.parametrize("key", ["wnc_source", "wnc_source_pair", "wnc_decoding_terminal"])
+def test_a_lattice_has_its_own_bits(platform, key):
+    block = placed(platform, key, scheme='"lattice"', nb=10, rate_b=0.7)
+    assert errors(block) == []
+    eval(block.templates.render("make"), {"wnc": wnc})
+    assert errors(placed(platform, key, scheme='"lattice"', nb=5, rate_b=0.7))
 
 
 def test_every_block_is_in_an_example():

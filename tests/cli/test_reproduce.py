@@ -52,6 +52,7 @@ def test_names():
         "nested": "6 7 8 9 10",
     }
     names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]
+    names.insert(names.index("nc-arq-3"), "lattice")
     assert full_names(["all"]) == names
 
 

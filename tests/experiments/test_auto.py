@@ -28,13 +28,12 @@ def adapting(snr, **options):
 @pytest.mark.parametrize(
     ("air", "best", "share"),
     [
-        ({}, {}, 0.98),
-        ({"taps": 4, "gain_b_db": 4, "seed": 2}, {}, 0.98),
+        ({"taps": 4, "gain_b_db": 4, "seed": 2}, {"scheme": "lattice"}, 0.98),
         # Balancing would cost B's side link 15 dB.
         (WALK | {"gain_b_db": 15}, {"scheme": "three-step-nc"}, 0.95),
         (WALK | {"snr_hsi": -10}, {"scheme": "three-step-routing"}, 0.95),
         ({"doppler_hz": 20, "rician_db": 6}, {"scheme": "three-step-nc"}, 0.95),
-        ({"network": "two-way"}, {}, 0.98),
+        ({"network": "two-way"}, {"scheme": "lattice"}, 0.98),
         (WALK | {"network": "two-way"}, {"scheme": "nested", "symbols": 64}, 0.95),
         ({"prerotation": False, "phase_deg": 50}, {"scheme": "three-step-nc"}, 0.95),
     ],
@@ -57,7 +56,9 @@ def test_on_fast_fades_the_controller_finds_the_best_fixed_rate():
     assert report["nodes"]["controller"]["moving"]
 
 
-@pytest.mark.parametrize("scheme", ["butterfly", "three-step-nc", "three-step-routing", "nested"])
+@pytest.mark.parametrize(
+    "scheme", ["butterfly", "three-step-nc", "three-step-routing", "nested", "lattice"]
+)
 def test_the_odds_of_two_states_are_those_of_the_better_bet(scheme):
     planner = find_scheme(scheme)._planner("coded", 64, stored_calibration())
 
@@ -101,7 +102,7 @@ def test_the_simulator_takes_the_family_that_suits_known_channels():
         snrs = {"snr_mac": 20, "snr_hsi": 20, "snr_bc": 20}
         return simulate(Scenario(**snrs, adapt="coded", rounds=10, phase_deg=60, **options))
 
-    assert simulated(scheme="auto")["throughput"] == simulated()["throughput"]
+    assert simulated(scheme="auto")["throughput"] == simulated(scheme="lattice")["throughput"]
     unaligned = simulated(scheme="auto", prerotation=False)
     assert unaligned["sent_scheme"] == "three-step-nc"
     assert unaligned["throughput"] == simulated(scheme="three-step-nc")["throughput"]
@@ -122,7 +123,12 @@ def test_the_decoding_two_way_relay_beats_three_slots_on_4_taps(seed):
 
 @pytest.mark.parametrize(
     "mode",
-    [{"nb": 2, "ns": 1}, {"nb": 4, "rate_b": 0.7}, {"nb": 2, "rate_b": 0.6, "prerotation": False}],
+    [
+        {"nb": 2, "ns": 1},
+        {"nb": 4, "rate_b": 0.7},
+        {"scheme": "lattice", "nb": 8, "rate_b": 0.7},
+        {"nb": 2, "rate_b": 0.6, "prerotation": False},
+    ],
 )
 def test_decoding_terminals_swap_packets(mode):
     a, b = (wnc.decoding_terminal(role, **mode, rounds=4, lockstep=True) for role in "AB")

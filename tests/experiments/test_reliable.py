@@ -29,6 +29,7 @@ LOSSY = {
     "two-way": FADING | {"scheme": "two-way", "snr_mac": 20},
     "nested": FADING | {"scheme": "nested", "nb": 4, "rate_b": 0.5, "snr_mac": 13},
     "analog": {"scheme": "analog", "rician_db": 3, "rate_b": 0.6, "snr_mac": 11},
+    "lattice": {"scheme": "lattice", "nb": 6, "rate_b": 0.7, "snr_mac": 14.9},
     "link": {"network": "link", "snr_mac": 11.3},
     "table": FADING | {"scheme": str(OWN / "psk8.yaml"), "snr_mac": 29},
 }

@@ -40,6 +40,7 @@ EXAMPLES = {
     **{"branches": 1, "hops": 1, "channels": np.ones((1, 1, 2, 2)), "symbols": 2},
 }
 _FLOWS = {"bits": [2, 4]}
+_WORD, _BITS = {"length": 20}, np.arange(20, dtype=np.uint8) % 2
 _FLAT = dict.fromkeys(["h_a", "h_b"], 1.0)
 _CHANNELS = analog.Channels(TAPS, TAPS[::-1], 0.1, 0.05)
 #: Where a name means something else, by the end of the callable's path.
@@ -55,6 +56,13 @@ SPECIAL = {
     "TurboCode.encode": {"bits": np.arange(40, dtype=np.uint8) % 2},
     "TurboCode.decode": {"llrs": np.cos(np.arange(132), dtype=np.float32)},
     "TurboCode.decode_soft": {"llrs": np.cos(np.arange(132), dtype=np.float32)},
+    **dict.fromkeys(["LatticeCode", "lattice_encoder", "lattice_decoder"], _WORD),
+    "lattice_subtractor": _WORD,
+    "LatticeCode.encode": {"bits": _BITS},
+    "LatticeCode.decode": {"y": np.resize(SYMBOLS, 20)},
+    "LatticeCode.decode_llrs": {"llrs": np.cos(np.arange(40), dtype=np.float32)},
+    **{f"LatticeCode.{each}": {"a": _BITS, "b": _BITS} for each in ("add", "subtract")},
+    "gap_db": {"throughput": 2.0},
     "ConvolutionalCode.encode": {"bits": np.arange(40, dtype=np.uint8) % 2},
     "ConvolutionalCode.decode": {"llrs": np.cos(np.arange(84), dtype=np.float32)},
     "BlockTraining": {"taps": 2},

@@ -26,6 +26,7 @@ RUNS = {
     "linear maps": ({"prerotation": False, "nb": 2, "ns": 0, "rate_b": 0.6}, 0.1),
     "two-way": ({"scheme": "two-way", "prerotation": False}, 0.1),
     "nested": ({"scheme": "nested", "symbols": 8}, 0.1),
+    "lattice": ({"scheme": "lattice", "symbols": 8}, 0.1),
     "analog": ({"scheme": "analog", "rate_b": 0.6}, 0.1),
     "adaptive, in a room": (ROOM | {"doppler_hz": 1, "adapt": "coded", "symbols": 8}, 0.1),
     "auto, in a room": (ROOM | {"doppler_hz": 10, "scheme": "auto", "symbols": 9}, 0.1),

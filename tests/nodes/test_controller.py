@@ -146,7 +146,7 @@ def test_the_stored_calibration_is_what_the_code_gives():
             assert curve[:10] == pytest.approx(stored["links"][link][name][:10], abs=2e-3)
     assert code.needs(code.LENGTHS[1]) == pytest.approx(stored["code"]["information"][1], abs=0.02)
     # One step of its bisection is 0.1 dB, and 400 rounds place 1% within about two.
-    loss = modem._loss_db(stored_calibration().without_modem(), "broadcast", 8, 8)
+    loss = modem.loss_db(stored_calibration().without_modem(), "broadcast", 8, 8)
     assert loss == pytest.approx(stored_calibration().loss_db("broadcast", 8, 8), abs=0.4)
 
 

@@ -30,6 +30,8 @@ CASES = {
     "three-step-nc": at(15, 15, 12, scheme="three-step-nc", ns=0),
     "three-step-nc, adapting": at(12, 12, 13, scheme="three-step-nc", adapt="coded"),
     "three-step-routing": at(5, 0, 9, scheme="three-step-routing", ns=0, rate_b=0.6),
+    "lattice": at(14.1, 14.1, 14, scheme="lattice", nb=6, rate_b=0.65, cfo_hz=900),
+    "lattice, adapting": two_way("lattice", 20, 21, network="two-way", taps=3),
     "auto": at(12, 12, 13, scheme="auto"),
     "two-way, decoding": two_way("butterfly", 6, 6, network="two-way", ns=0, rate_b=0.75),
     "multi-user": at(9, 0, 9, scheme="multi-user", rate_s=0.4),

@@ -244,6 +244,11 @@ LatticeCode::Decoded LatticeCode::decode_levels(const Demap& demap, bool guessin
     Bytes known(d_shape.length);
     std::vector<int16_t> llrs(d_shape.length);
     for (int level = 0; level < d_shape.levels && (word.passed || guessing); ++level) {
+        // At a low rate the lowest levels have no data, so their checks are 0 too.
+        if (d_levels[level].data_bits == 0) {
+            ++word.sure_levels;
+            continue;
+        }
         if (level > 0) {
             known = word.digits;
             polar_transform(known);
@@ -252,6 +257,7 @@ LatticeCode::Decoded LatticeCode::decode_levels(const Demap& demap, bool guessin
         }
         demap(level, known.data(), llrs.data());
         word.passed &= decode_level(level, llrs.data(), word.digits);
+        word.sure_levels += word.passed ? 1 : 0;
     }
     return word;
 }

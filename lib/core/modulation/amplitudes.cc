@@ -37,7 +37,7 @@ HWY_INLINE Vec spread_of_difference(Vec from_middle, float modulus)
 void read_axes(const Observation& seen, float step, Amplitudes& out)
 {
     const auto modulus = static_cast<float>(1 << out.levels);
-    const Vec middle = splat(out.summed ? modulus - 1 : (modulus - 1) / 2);
+    const Vec middle = splat(static_cast<float>(out.highest()) / 2);
     const Vec half = splat(0.5F);
     for (size_t n = 0; n < seen.count; n += lanes) {
         const size_t left = seen.count - n;
@@ -81,8 +81,8 @@ class Level
 public:
     Level(const Amplitudes& amplitudes, int level)
         : d_gap(static_cast<float>(1 << level)),
-          d_modulus(static_cast<float>(1 << amplitudes.levels)),
-          d_summed(amplitudes.summed),
+          d_highest(static_cast<float>(amplitudes.highest())),
+          d_most_ways(amplitudes.summed ? d_highest : 1),
           d_is_top(level == amplitudes.levels - 1)
     {
     }
@@ -98,7 +98,7 @@ public:
             Floats(), hn::PromoteTo(Ints(), hn::LoadU(hn::Rebind<uint8_t, Floats>(), known)));
         const Vec place = hn::Mul(hn::Sub(hn::LoadU(Floats(), heard), origin), per_gap);
         const Vec first = hn::Neg(hn::Floor(hn::Mul(origin, per_gap)));
-        const Vec last = hn::Floor(hn::Mul(hn::Sub(splat(highest()), origin), per_gap));
+        const Vec last = hn::Floor(hn::Mul(hn::Sub(splat(d_highest), origin), per_gap));
         const Vec below = hn::Min(hn::Max(hn::Floor(place), first), hn::Sub(last, one));
         const Vec past = hn::Sub(place, below);
         const Vec weight = hn::Mul(hn::LoadU(Floats(), precision), splat(d_gap * d_gap));
@@ -124,19 +124,17 @@ public:
     }
 
 private:
-    float highest() const { return d_summed ? 2 * d_modulus - 2 : d_modulus - 1; }
-
     /// In how many ways this amplitude comes about.
     HWY_INLINE Vec chance(Vec amplitude) const
     {
-        const float middle = highest() / 2;
+        const float middle = d_highest / 2;
         const Vec ways = hn::Sub(splat(middle + 1), hn::AbsDiff(amplitude, splat(middle)));
-        return hn::Clamp(ways, splat(0.0F), splat(d_summed ? d_modulus : 1));
+        return hn::Clamp(ways, splat(0.0F), splat(d_most_ways));
     }
 
     float d_gap;
-    float d_modulus;
-    bool d_summed;
+    float d_highest;
+    float d_most_ways;
     bool d_is_top;
 };
 
@@ -171,13 +169,11 @@ HWY_EXPORT(demap_level);
 
 namespace {
 
-float step_of(int levels) { return std::sqrt(6 / static_cast<float>((1 << 2 * levels) - 1)); }
-
 Amplitudes hear(const Observation& seen, int levels, bool summed)
 {
     Amplitudes amplitudes{ levels, summed, std::vector<float>(2 * seen.count),
                            std::vector<float>(2 * seen.count) };
-    HWY_DYNAMIC_DISPATCH(read_axes)(seen, step_of(levels), amplitudes);
+    HWY_DYNAMIC_DISPATCH(read_axes)(seen, amplitude_step(levels), amplitudes);
     return amplitudes;
 }
 
@@ -185,7 +181,7 @@ Amplitudes hear(const Observation& seen, int levels, bool summed)
 
 void map_residues(int levels, const uint8_t* residues, Complex* symbols, size_t count)
 {
-    const float step = step_of(levels);
+    const float step = amplitude_step(levels);
     const float middle = static_cast<float>((1 << levels) - 1) / 2;
     std::transform(residues, residues + 2 * count, reinterpret_cast<float*>(symbols),
                    [=](uint8_t residue) { return step * (static_cast<float>(residue) - middle); });

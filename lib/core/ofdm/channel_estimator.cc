@@ -226,11 +226,11 @@ Observation ChannelEstimator::unscaled() const
              d_payload.size(), disturbance(),        alignment_slack };
 }
 
-bool ChannelEstimator::refine(const SymbolDemapper& demapper, KnownBits known)
+bool ChannelEstimator::refine(const ChannelEvidence& payload, KnownBits known)
 {
     for (Samples& errors : d_errors)
         errors.resize(d_payload.size());
-    demapper.channel_errors(observation(), d_errors[0].data(), d_errors[1].data(), known);
+    payload.channel_errors(observation(), d_errors[0].data(), d_errors[1].data(), known);
     for (int slot = 0; slot < slots(); ++slot) {
         LaneTracker& lane = d_lanes[lane_at(slot)];
         for (size_t n = 0; n < d_scales.size(); ++n)

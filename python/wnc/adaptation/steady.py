@@ -25,6 +25,8 @@ _JUMP_IN_SHAPE = 0.45
 ALIGNED = 0.12
 #: A misfit of this share of the noise costs at most 0.4 dB.
 _HARMLESS_MISFIT = 0.1
+#: Of each report, in the mean of a direct link. That is mostly right before any data flows.
+_DIRECT_SHARE = 0.25
 #: What prerotation leaves changes from round to round, so a plan goes by the worst of so many,
 #: but for the very worst, which interference may have hit.
 _MISFIT_ROUNDS, _SPARED_MISFITS = 48, 1
@@ -78,7 +80,8 @@ class SteadyLinks:
             product = np.sqrt(a.snr * b.snr) * np.exp(1j * report.phase)
             changes.append(self._product.add(product if a.heard and b.heard else None))
         elif report.links[1].heard:
-            self._directs[report.observer] = report.direct
+            direct = self._directs[report.observer]
+            self._directs[report.observer] = direct + _DIRECT_SHARE * (report.direct - direct)
         if report.prerotation:
             if any(changes):
                 self._misfits.clear()

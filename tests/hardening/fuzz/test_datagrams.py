@@ -149,7 +149,14 @@ def test_no_steering_stalls_a_source_or_spoils_its_samples(steering):
 
 
 @fuzz(
-    st.sampled_from([("auto", "butterfly"), ("auto", "two-way"), ("three-step-nc", "butterfly")]),
+    st.sampled_from(
+        [
+            ("auto", "butterfly"),
+            ("auto", "two-way"),
+            ("three-step-nc", "butterfly"),
+            ("lattice", "butterfly"),
+        ]
+    ),
     st.tuples(records(RELAYS), records(SINKS), records(SINKS)),
     st.sampled_from([4, 4, 4, 3, 9, 300, -4]),
     cost=40,
@@ -171,7 +178,7 @@ def test_reports_of_each_round_lead_only_to_modes_that_can_run(scheme, reports, 
 
 
 @fuzz(
-    st.sampled_from(["butterfly", "three-step-nc", "nested"]),
+    st.sampled_from(["butterfly", "three-step-nc", "nested", "lattice"]),
     st.lists(records(REPORT), min_size=3, max_size=3),
     cost=3,
 )

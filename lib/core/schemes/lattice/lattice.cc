@@ -2,6 +2,7 @@
 #include <gnuradio/wnc/core/fec/lattice_code.h>
 #include <gnuradio/wnc/core/fec/word.h>
 #include <gnuradio/wnc/core/link/scheme.h>
+#include <gnuradio/wnc/core/modulation/amplitude_evidence.h>
 
 /*
  * Modulo-sum coding. Both sources send words of one lattice code, and the relay broadcasts the
@@ -11,6 +12,7 @@ namespace gr::wnc::core {
 namespace {
 
 constexpr BitField one_bit{ 0, 1 };
+using Hear = Amplitudes (*)(const Observation&, int levels);
 
 class ModuloSum final : public Codec
 {
@@ -31,7 +33,7 @@ public:
 
     Forward forward(uint16_t /*round*/, Reception& collision) override
     {
-        LatticeCode::Decoded sum = checked(hear_sum(collision.observation(), levels()), false);
+        LatticeCode::Decoded sum = decode(collision, hear_sum);
         if (!sum.passed)
             return { Samples(plan().broadcast_cells()), streams::all ^ streams::bit(streams::sum) };
         return { d_code->symbols(std::move(sum.digits)), streams::all };
@@ -43,14 +45,14 @@ public:
         if (!streams::carry(header.passed, flow))
             return { Fate::lost_at_relay, {} };
         const bool guessing = from_relay.guessing;
-        LatticeCode::Decoded sum = decode(from_relay);
+        LatticeCode::Decoded sum = decode(from_relay, hear_one);
         if (!sum.passed && !guessing)
             return { Fate::lost_on_broadcast, {} };
         if (side.sent == nullptr && side.overheard == nullptr)
             return { Fate::lost_on_side_link, {} };
         const LatticeCode::Decoded known = side.sent != nullptr
                                                ? sent_word(other(flow), header.round, *side.sent)
-                                               : decode(*side.overheard);
+                                               : decode(*side.overheard, hear_one);
         if (!known.passed && !guessing)
             return { Fate::lost_on_side_link, {} };
 
@@ -69,18 +71,27 @@ private:
     const WordShape& word() const { return plan().word(Role::a, Part::first); }
     int levels() const { return d_code->shape().levels; }
 
-    /// Silence decodes to the word of zeros, which every linear check passes.
-    LatticeCode::Decoded checked(const Amplitudes& heard, bool guessing) const
+    /// Only a word that fails has its channels refined, from the levels that have passed.
+    LatticeCode::Decoded decode(Reception& reception, Hear hear) const
     {
-        LatticeCode::Decoded decoded = d_code->decode(heard, guessing);
-        decoded.passed &= std::any_of(decoded.digits.begin(), decoded.digits.end(),
-                                      [](uint8_t digit) { return digit != 0; });
-        return decoded;
-    }
-
-    LatticeCode::Decoded decode(const Reception& reception) const
-    {
-        return checked(hear_one(reception.observation(), levels()), reception.guessing);
+        // On 4 taps a second refinement still wins frames; a third does not.
+        constexpr int refinements = 2;
+        for (int refined = 0;; ++refined) {
+            const Amplitudes heard = hear(reception.observation(), levels());
+            LatticeCode::Decoded word = d_code->decode(heard, reception.guessing);
+            if (word.passed) {
+                // Silence decodes to the word of zeros, which every linear check passes.
+                word.passed = std::any_of(word.digits.begin(), word.digits.end(),
+                                          [](uint8_t digit) { return digit != 0; });
+                return word;
+            }
+            if (reception.guessing || refined == refinements)
+                return word;
+            const Bytes residues = d_code->residues(word.digits);
+            const auto sure = static_cast<uint8_t>((1U << word.sure_levels) - 1);
+            if (!reception.refine(AmplitudeEvidence(heard), { residues.data(), sure }))
+                return word;
+        }
     }
 
     LatticeCode::Decoded sent_word(Role role, uint16_t round, const Bytes& frame) const

@@ -69,6 +69,8 @@ public:
     struct Decoded {
         Bytes digits;
         bool passed;
+        /// So many, from the lowest, have passed their checks.
+        int sure_levels = 0;
     };
 
     /// It gives up at the first level that fails its checks, unless it is `guessing`.

@@ -10,6 +10,12 @@
  */
 namespace gr::wnc::core {
 
+/// The distance between neighbours, in symbols of unit mean energy.
+inline float amplitude_step(int levels)
+{
+    return std::sqrt(6 / static_cast<float>((1 << 2 * levels) - 1));
+}
+
 /// Two residues make a symbol, the real part first. Symbols have unit mean energy.
 void map_residues(int levels, const uint8_t* residues, Complex* symbols, size_t count);
 
@@ -22,6 +28,8 @@ struct Amplitudes {
     std::vector<float> heard;
     /// What a distance of one step takes from a log-likelihood, in bits.
     std::vector<float> precision;
+
+    int highest() const { return ((1 << levels) - 1) * (summed ? 2 : 1); }
 };
 
 /// Of the residues that come through h_a. Anything that comes through h_b counts as noise.

@@ -35,12 +35,25 @@ enum class LlrMethod : uint8_t { exact, max_log };
 /// Reads "exact" or "max-log".
 LlrMethod parse_llr_method(const std::string& name);
 
-/// What a decoder asks about received symbols.
-class SymbolDemapper
+/// What received symbols say about their channels.
+class ChannelEvidence
 {
 public:
-    virtual ~SymbolDemapper() = default;
+    virtual ~ChannelEvidence() = default;
 
+    /*!
+     * The expected conj(a) r and conj(b) r per symbol, where r = y - h_a a - h_b b: the direction
+     * in which the data pull each channel. Pairs that overlap cancel out here, while a hard
+     * decision between them would push the two estimates apart.
+     */
+    virtual void channel_errors(const Observation& seen, Complex* error_a, Complex* error_b,
+                                KnownBits known) const = 0;
+};
+
+/// What a decoder asks about received symbols.
+class SymbolDemapper : public ChannelEvidence
+{
+public:
     /// Bits per label.
     virtual int bits() const = 0;
 
@@ -51,14 +64,6 @@ public:
     /// 0.
     virtual void llrs(const Observation& seen, LlrMethod method, float* out,
                       KnownBits known) const = 0;
-
-    /*!
-     * The expected conj(a) r and conj(b) r per symbol, where r = y - h_a a - h_b b: the direction
-     * in which the data pull each channel. Pairs that overlap cancel out here, while a hard
-     * decision between them would push the two estimates apart.
-     */
-    virtual void channel_errors(const Observation& seen, Complex* error_a, Complex* error_b,
-                                KnownBits known) const = 0;
 };
 
 struct LabelledPair {

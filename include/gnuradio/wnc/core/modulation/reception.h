@@ -26,7 +26,7 @@ public:
     virtual const float* noise_by_carrier() const { return nullptr; }
 
     /// Improves the channels from the payload itself. False if they stay as they are.
-    virtual bool refine(const SymbolDemapper& demapper, KnownBits known) = 0;
+    virtual bool refine(const ChannelEvidence& payload, KnownBits known) = 0;
 
     /// The frame is lost already, and decoders are to go on whatever their checks say.
     bool guessing = false;
@@ -39,7 +39,7 @@ class KnownChannels final : public Reception
 public:
     explicit KnownChannels(const Observation& seen) : d_seen(seen) {}
     Observation observation() const override { return d_seen; }
-    bool refine(const SymbolDemapper& /*demapper*/, KnownBits /*known*/) override { return false; }
+    bool refine(const ChannelEvidence& /*payload*/, KnownBits /*known*/) override { return false; }
 
 private:
     Observation d_seen;

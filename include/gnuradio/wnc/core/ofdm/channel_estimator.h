@@ -34,7 +34,7 @@ public:
     {
         return d_noises.empty() ? nullptr : d_noises.data();
     }
-    bool refine(const SymbolDemapper& demapper, KnownBits known) override;
+    bool refine(const ChannelEvidence& payload, KnownBits known) override;
 
     const LaneTracker& lane(int index) const { return d_lanes[index]; }
     /// Of the cells that no interference has hit.
