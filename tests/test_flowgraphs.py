@@ -323,7 +323,7 @@ def until(condition):
 
 def run_offscreen(programs, tmp_path, code):
     result = subprocess.run(
-        [sys.executable, "-c", code],
+        [sys.executable, "-X", "faulthandler", "-c", code],
         cwd=programs,
         env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)},
         capture_output=True,

@@ -30,7 +30,7 @@ SAMPLES = Path(__file__).parent / "samples/1.0"
 RECORDINGS = [
     *("butterfly", "butterfly-coded", "butterfly-linear", "three-step-nc", "three-step-routing"),
     *("multi-user", "two-way", "three-slot", "four-slot", "nested"),
-    *("analog", "analog-single-carrier"),
+    *("analog", "analog-single-carrier", "../1.1/lattice"),
 ]
 
 

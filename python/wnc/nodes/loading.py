@@ -63,6 +63,9 @@ def is_core_name(scheme: GivenScheme) -> bool:
 def with_block_settings(mode: Mode, **settings: Any) -> Mode:
     """Those of a block's arguments that are not at their defaults override the scheme's."""
     given = {name: value for name, value in settings.items() if value != MODE_OPTIONS[name].default}
+    if given.keys() & {"rate_b", "rate_s"}:
+        # A scheme may adapt only because it was given no rate.
+        given.setdefault("adapt", None)
     return (
         replace(mode, **given)
         if any(getattr(mode, name) != given[name] for name in given)
