@@ -53,34 +53,43 @@ private:
     void on_burst(core::Burst burst) override
     {
         const int64_t start = burst.arrival.start;
-        const bool is_broadcast = d_destination.is_broadcast(burst.arrival.header());
-        const uint16_t round = burst.arrival.header().round;
+        const core::Header header = burst.arrival.header();
+        const bool is_broadcast = d_destination.is_broadcast(header);
+        const bool with_guess = has_listener(d_guess_port);
         watch_slots(burst.arrival);
-        const core::Destination::Reply reply =
-            d_destination.receive(std::move(burst), has_listener(d_guess_port));
-        if (!reply.guess.empty())
-            message_port_pub(d_guess_port, make_pdu(d_round_key, round, reply.guess));
+        while (const auto overdue = d_destination.settle_overdue(header, with_guess))
+            pass_on(*overdue, start);
+        pass_on(d_destination.receive(std::move(burst), with_guess), start);
         if (is_broadcast || d_broadcasts == 0)
             watch_role();
         d_broadcasts += is_broadcast ? 1 : 0;
-        if (reply.foreign)
-            warn_once(foreign_warning);
-        if (reply.report) {
-            d_report_bytes += static_cast<int64_t>(reply.report->size());
-            message_port_pub(d_report_port,
-                             make_report(d_destination.observer(), start, *reply.report));
-        }
-        for (const core::Packet& packet : reply.content.packets)
-            message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
-        acknowledge(reply, start);
-        if (reply.wants_repair)
-            message_port_pub(d_report_port,
-                             with_entry(make_acknowledgement(d_destination.flow(), start, {}),
-                                        repair_key(), round));
         if (is_broadcast && d_snapshots.due(start)) {
             show(d_broadcast_port, d_destination.broadcast_constellation());
             show(d_overheard_port, d_destination.overheard_constellation());
         }
+    }
+
+    void pass_on(const core::Destination::Reply& reply, int64_t time)
+    {
+        if (!reply.guess.empty())
+            message_port_pub(d_guess_port, make_pdu(d_round_key, reply.round, reply.guess));
+        if (reply.foreign)
+            warn_once(foreign_warning);
+        if (d_unknown_frames.lasts(reply.lacks_frames))
+            warn_once("the other flows' frames are not known here, so nothing can be decoded; the "
+                      "sender's port for this sink must lead to its sent");
+        if (reply.report) {
+            d_report_bytes += static_cast<int64_t>(reply.report->size());
+            message_port_pub(d_report_port,
+                             make_report(d_destination.observer(), time, *reply.report));
+        }
+        for (const core::Packet& packet : reply.content.packets)
+            message_port_pub(d_packet_port, make_pdu(d_sequence_key, packet.sequence, packet.data));
+        acknowledge(reply, time);
+        if (reply.wants_repair)
+            message_port_pub(d_report_port,
+                             with_entry(make_acknowledgement(d_destination.flow(), time, {}),
+                                        repair_key(), reply.round));
     }
 
     /// A terminal's go over the air, so its own source gets them, and the other terminal's too.
@@ -109,7 +118,7 @@ private:
     {
         if (!d_wrong_role.lasts(d_destination.overhears_own_source()))
             return;
-        const bool of_a = d_destination.observer() == core::Observer::destination_a;
+        const bool of_a = d_destination.flow() == core::Role::a;
         warn_once(of_a ? "this is A's destination, which must overhear B, but it hears only A; "
                          "give it role B, or the other destination's samples"
                        : "this is B's destination, which must overhear A, but it hears only B; "
@@ -141,9 +150,14 @@ private:
     void take_sent(const pmt::pmt_t& message)
     {
         const auto pdu = read_pdu(message);
-        if (const auto round = pdu ? read_count(pdu->metadata, d_round_key) : std::nullopt;
-            pdu && round)
-            d_destination.remember_sent(*round, core::Bytes(pdu->data, pdu->data + pdu->size));
+        const auto round = pdu ? read_count(pdu->metadata, d_round_key) : std::nullopt;
+        if (!pdu || !round)
+            return;
+        const size_t flow = read_count(pdu->metadata, flow_key())
+                                .value_or(core::index(core::other(d_destination.flow())));
+        if (flow < core::most_flows)
+            d_destination.remember_sent(core::all_roles[flow], *round,
+                                        core::Bytes(pdu->data, pdu->data + pdu->size));
     }
 
     /// A feedback_channel that awaits reports needs to know that none is coming, too.
@@ -186,6 +200,7 @@ private:
     core::SlotWatch d_slots;
     Lasting d_overlaps{ 16 };
     Lasting d_wrong_role{ 32 };
+    Lasting d_unknown_frames{ 32 };
     bool d_has_named_overlap = false;
     int64_t d_overlapping = 0;
     int64_t d_broadcasts = 0;
@@ -200,9 +215,12 @@ private:
 } // namespace
 
 std::shared_ptr<destination_decoder> destination_decoder::make(const std::string& role, int memory,
-                                                               const core::SharedBook& book)
+                                                               const core::SharedBook& book,
+                                                               int flows)
 {
-    return gnuradio::make_block_sptr<DestinationBlock>(core::parse_role(role), memory, book);
+    const core::Role flow =
+        core::parse_role(role, core::in_range("flows", flows, 2, core::most_flows));
+    return gnuradio::make_block_sptr<DestinationBlock>(flow, memory, book);
 }
 
 } // namespace gr::wnc

@@ -16,10 +16,12 @@ constexpr int max_delay = 200;
 /// A destination hears a round one slot after the relay, and is given until the next but one.
 constexpr int destination_lag = 2;
 /// A round has a place for each observer's report, the feedback, and each flow's acknowledgement
-/// and request for a repair.
+/// and request for a repair. A place also says which of them are lost, so new ones go at the end.
+constexpr std::array<int64_t, 1 + core::most_flows> report_places{ 0, 1, 2, 8, 9, 10 };
 constexpr int64_t feedback_place = 3;
-constexpr int64_t flow_count = 2;
-constexpr int64_t place_count = feedback_place + 1 + 2 * flow_count;
+constexpr std::array<int64_t, core::most_flows> acknowledgement_places{ 4, 5, 11, 12, 13 };
+constexpr std::array<int64_t, core::most_flows> request_places{ 6, 7, 14, 15, 16 };
+constexpr int64_t place_count = 17;
 /// A burst that a destination hears starts from 0 to 2/3 of the way through its round.
 constexpr double latest_start = 0.75;
 
@@ -60,12 +62,12 @@ public:
         d_followed = std::move(link);
     }
 
-    void leave_out_relay() override
+    void leave_out_relay(int flows) override
     {
         const std::scoped_lock lock(d_mutex);
         d_period /= 2 * d_hop;
         d_input_hop = 1;
-        d_reached[2] = INFINITY;
+        d_reached.resize(1 + core::in_range("flows", flows, 1, core::most_flows));
     }
 
     bool start() override
@@ -116,19 +118,22 @@ private:
         const auto time = pdu ? read_count(pdu->metadata, d_time_key) : std::nullopt;
         const auto observer = pdu ? read_count(pdu->metadata, observer_key()) : std::nullopt;
         const auto flow = pdu ? read_count(pdu->metadata, flow_key()) : std::nullopt;
-        if (!pdu || !time || observer.value_or(0) >= feedback_place ||
-            flow.value_or(0) >= flow_count) {
+        if (!pdu || !time || observer.value_or(0) > int64_t{ core::most_flows } ||
+            flow.value_or(0) >= int64_t{ core::most_flows }) {
             ++d_malformed;
             return;
         }
-        const int64_t first_place =
-            feedback_place + 1 + (read_count(pdu->metadata, repair_key()) ? flow_count : 0);
-        const int64_t place = flow ? first_place + *flow : observer.value_or(feedback_place);
+        const auto& flow_places =
+            read_count(pdu->metadata, repair_key()) ? request_places : acknowledgement_places;
+        const int64_t place = flow       ? flow_places[*flow]
+                              : observer ? report_places[*observer]
+                                         : feedback_place;
         const bool from_destination = flow || observer.value_or(0) > 0;
         const double rounds =
             static_cast<double>(*time) / d_period / (from_destination ? d_hop : 1);
         if (from_destination && !flow && pdu->size == 0) {
-            d_reached[place] = rounds;
+            if (const auto at = static_cast<size_t>(observer.value_or(0)); at < d_reached.size())
+                d_reached[at] = rounds;
             return;
         }
         // A burst that ends after the middle of a round is answered too late for that one.
@@ -150,7 +155,7 @@ private:
     bool next_round_is_known() const
     {
         const auto measured = static_cast<double>(d_next_round - d_delay);
-        const double destinations = std::min(d_reached[1], d_reached[2]);
+        const double destinations = *std::min_element(d_reached.begin() + 1, d_reached.end());
         return measured + 0.5 <= d_reached[0] &&
                (!d_await_reports || measured - destination_lag + 1.25 <= destinations);
     }
@@ -166,9 +171,11 @@ private:
                 ++d_delivered;
                 const BytePdu pdu = read_pdu(found.mapped()).value_or(BytePdu{});
                 const core::Bytes record(pdu.data, pdu.data + pdu.size);
-                if (place < feedback_place)
-                    message_port_pub(d_out_port, make_pdu(observer_key(), place, record));
-                else if (place > feedback_place)
+                const auto* report = std::find(report_places.begin(), report_places.end(), place);
+                if (report != report_places.end())
+                    message_port_pub(d_out_port, make_pdu(observer_key(),
+                                                          report - report_places.begin(), record));
+                else if (place != feedback_place)
                     message_port_pub(d_out_port, with_entry(found.mapped(), d_delay_key,
                                                             d_delay + destination_lag));
                 else
@@ -213,7 +220,7 @@ private:
     uint64_t d_seed;
     bool d_await_reports;
     double d_loss = 0;
-    std::array<double, 3> d_reached{}; ///< Each observer's time, in rounds.
+    std::vector<double> d_reached{ 0, 0, 0 }; ///< Each observer's time, in rounds.
     std::map<std::pair<int64_t, int64_t>, pmt::pmt_t> d_in_flight;
     int64_t d_samples = 0;
     int64_t d_next_round = 0;

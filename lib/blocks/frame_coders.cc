@@ -31,10 +31,7 @@ public:
 private:
     void queue_round(const core::Header& header, const core::Bytes& labels, bool last) override
     {
-        d_outbox.tag(burst_key(), to_pmt(core::Frame{ header, {}, {} }));
-        if (last)
-            d_outbox.tag(last_round_key(), pmt::PMT_T);
-        d_outbox.append(labels.data(), labels.size());
+        append_labels(d_outbox, header, labels, last);
     }
 
     BasicOutbox<uint8_t> d_outbox{ 1 };

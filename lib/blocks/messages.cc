@@ -22,6 +22,7 @@ struct Keys {
     pmt::pmt_t ns = pmt::mp("ns");
     pmt::pmt_t rate_b = pmt::mp("rate_b");
     pmt::pmt_t rate_s = pmt::mp("rate_s");
+    pmt::pmt_t variant = pmt::mp("variant");
 };
 
 const Keys& keys()
@@ -97,17 +98,14 @@ std::optional<core::Order> read_order(const pmt::pmt_t& dict, const SourceSettin
     const core::Choice choice{ static_cast<int>(entries.count(keys().nb, most).value_or(-1)),
                                static_cast<int>(entries.count(keys().ns, most).value_or(-1)),
                                entries.real(keys().rate_b), entries.real(keys().rate_s) };
-    core::Format format;
-    if (const pmt::pmt_t scheme = entries.get(keys().scheme)) {
-        const auto symbols = entries.count(keys().symbols, core::max_payload_symbols);
-        format =
-            SourceSettings{ core::parse_scheme(pmt::symbol_to_string(scheme)),
-                            static_cast<int>(symbols.value_or(own.symbols)), own.gray, own.book }
-                .format(choice);
-    } else {
-        format = own.format(choice);
-    }
-    return core::Order{ format, *round,
+    const pmt::pmt_t scheme = entries.get(keys().scheme);
+    const auto symbols = entries.count(keys().symbols, core::max_payload_symbols);
+    const SourceSettings ordered{
+        scheme ? core::parse_scheme(pmt::symbol_to_string(scheme)) : own.scheme,
+        scheme && symbols ? static_cast<int>(*symbols) : own.symbols, own.gray, own.book,
+        static_cast<uint32_t>(entries.count(keys().variant, UINT32_MAX).value_or(own.variant))
+    };
+    return core::Order{ ordered.format(choice), *round,
                         entries.count(keys().order_rounds, INT32_MAX).value_or(INT32_MAX),
                         entries.get(keys().settled) != pmt::PMT_F,
                         entries.get(keys().prerotation) != pmt::PMT_F };

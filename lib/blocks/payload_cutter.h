@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/burst_tags.h"
+#include "blocks/outbox.h"
 
 #include <gnuradio/tags.h>
 
@@ -15,6 +15,16 @@ inline const pmt::pmt_t& last_round_key()
 {
     static const pmt::pmt_t key = pmt::mp("last_round");
     return key;
+}
+
+/// Adds a frame's labels as a PayloadCutter takes them.
+inline void append_labels(BasicOutbox<uint8_t>& outbox, const core::Header& header,
+                          const core::Bytes& labels, bool last)
+{
+    outbox.tag(burst_key(), to_pmt(core::Frame{ header, {}, {} }));
+    if (last)
+        outbox.tag(last_round_key(), pmt::PMT_T);
+    outbox.append(labels.data(), labels.size());
 }
 
 /// Cuts a stream of labels or symbols into the payloads that its `burst` tags announce.

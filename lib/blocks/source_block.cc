@@ -67,6 +67,7 @@ bool SourceBlock::start()
     d_running = true;
     if (std::exchange(d_ran_to_its_end, false) && d_rounds == 0) {
         d_supply.closed = d_supply.ends_run = false;
+        d_supply.last_round = INT64_MAX;
         d_ended &= !std::exchange(d_ended_with_supply, false);
         d_rejoin_round = d_supplies.furthest_round();
         d_source.allow_data(d_source.round() < d_rejoin_round ? 0 : INT64_MAX);
@@ -132,11 +133,11 @@ void SourceBlock::allow_data(int64_t rounds)
     d_source.allow_data(core::in_range("rounds", rounds, 0, 1e18));
 }
 
-void SourceBlock::end_after(int64_t bytes_a, int64_t bytes_b)
+void SourceBlock::end_after(const std::vector<int64_t>& bytes)
 {
+    core::in_range("flows", bytes.size(), 1, core::most_flows);
     const std::scoped_lock lock(d_mutex);
-    d_room = { core::in_range("bytes_a", bytes_a, 0, 1e18),
-               core::in_range("bytes_b", bytes_b, 0, 1e18) };
+    d_room = bytes;
 }
 
 void SourceBlock::end_when_delivered(bool awaited)
@@ -303,6 +304,17 @@ void SourceBlock::watch_delivery()
     d_supply.dispensable = is_dead || !d_is_awaited;
 }
 
+bool SourceBlock::has_had_room() const
+{
+    // A flow that is left out for so long may never get its room.
+    const auto is_served = [&](int64_t bytes, core::Role flow) {
+        return d_source.room_sent(flow) >= bytes ||
+               (d_source.room_sent(flow) == 0 && d_source.data_rounds() >= patience);
+    };
+    return !d_room.empty() &&
+           std::equal(d_room.begin(), d_room.end(), core::all_roles.begin(), is_served);
+}
+
 void SourceBlock::next_round()
 {
     d_probes_in_a_row = d_source.probing() ? d_probes_in_a_row + 1 : 0;
@@ -313,6 +325,10 @@ void SourceBlock::next_round()
     d_ended_with_supply = d_supplies.any(&Supply::ends_run) &&
                           (d_supplies.size() > 1 || d_ends_when_delivered || !is_terminal()) &&
                           d_supplies.all_sent(d_source.rounds_sent());
+    // On a radio, receipts come at any time, and the other source may have begun a round more.
+    if (d_ends_when_delivered && !d_acknowledgements.is_paced() && d_source.is_reliable())
+        d_ended_with_supply =
+            d_supplies.agree_to_end(d_supply, d_source.rounds_sent(), d_ended_with_supply);
     if (!d_source.is_done())
         d_supply.rounds_needed =
             d_source.rounds_sent() + 1 + (d_source.is_reliable() ? d_lead_rounds : 0);
@@ -320,10 +336,8 @@ void SourceBlock::next_round()
     d_supply.queue_empty = d_source.is_done();
 
     const bool limited =
-        d_rounds > 0 || d_room[0] < INT64_MAX || (d_ends_when_delivered && !d_source.is_reliable());
-    const bool had_room = d_source.room_sent(core::Role::a) >= d_room[0] &&
-                          d_source.room_sent(core::Role::b) >= d_room[1];
-    d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) || had_room ||
+        d_rounds > 0 || !d_room.empty() || (d_ends_when_delivered && !d_source.is_reliable());
+    d_ended = (d_rounds > 0 && d_source.data_rounds() >= d_rounds) || has_had_room() ||
               d_ended_with_supply || (limited && d_probes_in_a_row >= patience);
     queue_round(header, labels, d_ended);
     // The silent round takes a number, so that both sources' numbers still go by the slots.

@@ -27,7 +27,7 @@ public:
     bool send(const std::string& packet) final;
     void finish() final { _post(d_packet_port, pmt::PMT_EOF); }
     void allow_data(int64_t rounds) final;
-    void end_after(int64_t bytes_a, int64_t bytes_b) final;
+    void end_after(const std::vector<int64_t>& bytes) final;
     void end_when_delivered(bool awaited) final;
     void name_stream(uint32_t stream) final;
     void limit_queue(int64_t bytes) final;
@@ -87,6 +87,7 @@ private:
     void on_feedback(const pmt::pmt_t& message);
     bool take_order(const pmt::pmt_t& metadata);
     bool round_may_start();
+    bool has_had_room() const;
     void next_round();
     core::Stats collect_stats() const final;
 
@@ -100,7 +101,8 @@ private:
     const pmt::pmt_t d_wake_up = pmt::make_u8vector(0, 0);
 
     int64_t d_rounds;
-    std::array<int64_t, 2> d_room{ INT64_MAX, INT64_MAX };
+    /// By flow. Empty if it does not end by them.
+    std::vector<int64_t> d_room;
     bool d_idle_fill;
     bool d_lockstep;
     std::deque<HeldFeedback> d_held;

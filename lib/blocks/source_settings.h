@@ -11,11 +11,13 @@ struct SourceSettings {
     int symbols;
     bool gray;
     core::SharedBook book;
+    uint32_t variant = 0;
 
     /// Throws if the mode cannot run.
     core::Format format(core::Choice choice) const
     {
         choice.gray = gray;
+        choice.variant = variant;
         return core::checked_plan(scheme, choice, symbols, book).format;
     }
 };

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <mutex>
 #include <vector>
 
 namespace gr::wnc {
@@ -30,6 +31,10 @@ struct Supply {
     /// The rounds that were sent when its queue was last in use.
     std::atomic<int64_t> rounds_needed = 0;
     std::atomic<int64_t> next_round = 0;
+    /// For Supplies::agree_to_end, which holds one of the sources' `agreeing` meanwhile.
+    std::atomic<int64_t> rounds_begun = 0;
+    std::atomic<int64_t> last_round = INT64_MAX;
+    mutable std::mutex agreeing;
 };
 
 /// Those of the sources that share some air.
@@ -78,6 +83,24 @@ public:
             return each->dispensable ||
                    (has_run_dry(*each) && each->queue_empty && each->rounds_needed <= rounds);
         });
+    }
+
+    /// Whether this round is the last. Once any source `wants` to end, all do on the first round
+    /// that none has begun.
+    bool agree_to_end(Supply& own, int64_t round, bool wants) const
+    {
+        if (d_all.empty())
+            return wants;
+        const std::scoped_lock lock((*std::min_element(d_all.begin(), d_all.end()))->agreeing);
+        int64_t last = INT64_MAX;
+        int64_t begun = round;
+        for (const Supply* each : d_all) {
+            last = std::min<int64_t>(last, each->last_round);
+            begun = std::max<int64_t>(begun, each->rounds_begun);
+        }
+        own.last_round = wants ? std::min(last, begun) : last;
+        own.rounds_begun = round + 1;
+        return round >= own.last_round;
     }
 
 private:

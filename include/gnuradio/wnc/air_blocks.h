@@ -67,8 +67,8 @@ public:
     /// The length of a round comes from `symbols` until a burst's tag gives it. The relay may send
     /// none, so this takes it from a source's link instead.
     virtual void follow(std::shared_ptr<air_link> link) = 0;
-    /// For one sender and one receiver. Its clock is then the sender's output.
-    virtual void leave_out_relay() = 0;
+    /// For one sender, and a receiver for each flow. Its clock is then the sender's output.
+    virtual void leave_out_relay(int flows) = 0;
 };
 
 } // namespace gr::wnc

@@ -23,8 +23,8 @@ public:
     /// Sends only this many more data rounds, and then probes.
     virtual void allow_data(int64_t rounds) = 0;
 
-    /// Ends once its frames have had room for this many bytes, in whichever modes.
-    virtual void end_after(int64_t bytes_a, int64_t bytes_b) = 0;
+    /// Ends once its frames have had room for so many bytes of each flow, in whichever modes.
+    virtual void end_after(const std::vector<int64_t>& bytes) = 0;
 
     /// Ends once both sources have been finished and all their packets have arrived, or their links
     /// are dead. Packets that are not `awaited` only fill the frames until then.
@@ -44,7 +44,8 @@ public:
     static void set_waiting_room(void (*room)(const std::function<void()>& wait));
 };
 
-/// PDUs and feedback to a source's rounds, for an ofdm_framer.
+/// PDUs and feedback to a source's rounds, for an ofdm_framer. If the scheme's flows share a
+/// transmitter, it gives labels for a flow_adder instead.
 class source_encoder : virtual public packet_source
 {
 public:
@@ -57,17 +58,25 @@ public:
      * \param await_order If true, data waits up to 500 rounds for a mode controller to settle.
      * \param book What the scheme needs besides the mode, if anything.
      * \param reliable If true, frames go again until their receiver acknowledges them.
+     * \param variant Whatever else the scheme's modes differ in.
      */
     static std::shared_ptr<source_encoder>
     make(const std::string& role, int nb, int ns, std::optional<double> rate_b,
          std::optional<double> rate_s, bool gray, int symbols, bool prerotation, int64_t rounds,
          bool idle_fill, bool lockstep, const std::string& scheme, bool await_order,
-         const core::SharedBook& book, bool reliable = false);
+         const core::SharedBook& book, bool reliable = false, uint32_t variant = 0);
 
     /// Changes the mode at the next round. With a `partner`, both change on the same round.
     virtual void set_mode(int nb, int ns, std::optional<double> rate_b,
                           std::optional<double> rate_s,
                           const std::shared_ptr<source_encoder>& partner) = 0;
+};
+
+/// The labels of the flows that share a transmitter to its rounds, for an ofdm_framer.
+class flow_adder : virtual public reporting_block
+{
+public:
+    static std::shared_ptr<flow_adder> make(int flows, const core::SharedBook& book);
 };
 
 /// Collisions from an ofdm_receiver to broadcasts, one slot later, for an ofdm_framer.
@@ -78,13 +87,13 @@ public:
     virtual void set_balance_db(double balance_db) = 0;
 };
 
-/// Bursts from an ofdm_receiver to the PDUs of source `role`. At a two-way terminal, its `sent`
-/// port takes the frames that the terminal sent itself.
+/// Bursts from an ofdm_receiver to the PDUs of source `role`. Its `sent` port takes the frames
+/// that it knows: a two-way terminal's own, or those of the other flows that share a transmitter.
 class destination_decoder : virtual public reporting_block
 {
 public:
     static std::shared_ptr<destination_decoder> make(const std::string& role, int memory,
-                                                     const core::SharedBook& book);
+                                                     const core::SharedBook& book, int flows = 2);
 };
 
 } // namespace gr::wnc

@@ -11,13 +11,13 @@ Codec::Codec(const Plan& plan, const SharedBook& book) : d_plan(plan)
         return std::tuple(word.bytes(), word.coded_bits(), word.rails);
     };
     for (size_t part = 0; part < 2; ++part) {
-        const auto make = [&](const Words& words) {
-            return WordCode(kind, words[part].bytes(), words[part].coded_bits(), words[part].rails);
-        };
-        d_codes[0][part] = make(plan.flows[0]);
-        // Flows that are alike share their code's tables, which keeps them in the cache.
-        const bool alike = size(plan.flows[0][part]) == size(plan.flows[1][part]);
-        d_codes[1][part] = alike ? d_codes[0][part] : make(plan.flows[1]);
+        for (size_t flow = 0; flow < most_flows; ++flow) {
+            const WordShape& word = plan.flows[flow][part];
+            // Flows that are alike share their code's tables, which keeps them in the cache.
+            d_codes[flow][part] = flow > 0 && size(word) == size(plan.flows[0][part])
+                                      ? d_codes[0][part]
+                                      : WordCode(kind, word.bytes(), word.coded_bits(), word.rails);
+        }
     }
 }
 
@@ -116,6 +116,29 @@ Delivery Codec::deliver_word(Role flow, uint16_t round, const SymbolDemapper& de
                  word.word.empty() ? Bytes() : peek(flow, only_part(flow), round, word.word) };
     return { Fate::delivered,
              seal(flow, only_part(flow), round).open(word.word).value_or(Bytes()) };
+}
+
+Delivery Codec::deliver_sum(Role flow, uint16_t round, const Bytes& known,
+                            const SymbolDemapper& demapper, Reception& from_relay) const
+{
+    const Part part = only_part(flow);
+    const Seal own = seal(flow, part, round);
+    const auto less_known = [&](Bytes word) {
+        add_word(word, known);
+        return word;
+    };
+    std::optional<Bytes> frame;
+    std::vector<Stream> heard{ { d_plan.word(flow, part).field, &code(flow, part),
+                                 [&](const Bytes& sum) {
+                                     frame = own.open(less_known(sum));
+                                     return frame.has_value();
+                                 } } };
+    heard[0].disguise = [&](size_t bytes) { return less_known(own.scrambler(bytes)); };
+    decode_streams(demapper, from_relay, heard, Bytes(d_plan.labels(flow)));
+    if (frame)
+        return { Fate::delivered, *frame };
+    return { Fate::lost_on_broadcast,
+             heard[0].word.empty() ? Bytes() : peek(flow, part, round, less_known(heard[0].word)) };
 }
 
 Bytes Codec::labels_of(Role flow, const Bytes& word) const

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wnc/core/link/destination.h>
+#include <gnuradio/wnc/core/link/relay.h>
 
 #include <algorithm>
 
@@ -20,9 +21,31 @@ Destination::Destination(Role flow, int memory, SharedBook book)
 {
 }
 
+std::optional<Destination::Reply> Destination::settle_overdue(const Header& next, bool with_guess)
+{
+    std::optional<Burst> burst =
+        scheme_of(next.format).has(Scheme::joins) ? d_overheard.take_overdue(next) : std::nullopt;
+    if (!burst)
+        return std::nullopt;
+    const Arrival arrival = burst->arrival;
+    std::optional<Header> header = broadcast_header(arrival);
+    Codec* codec = header ? d_codec.get(header->format) : nullptr;
+    if (!header || codec == nullptr || !scheme_of(header->format).has(Scheme::joins))
+        return Reply();
+    // To its codec, the relay has passed nothing on.
+    header->passed = 0;
+    KnownChannels silence({});
+    return settle(*header, arrival, *codec, silence, std::move(burst), with_guess);
+}
+
 Destination::Reply Destination::receive(Burst burst, bool with_guess)
 {
-    Header header = header_of(burst.arrival);
+    const Scheme& scheme = scheme_of(burst.arrival.header().format);
+    if (!is_of_pair(d_flow) && !scheme.has(Scheme::shares)) {
+        ++d_foreign_bursts;
+        return {};
+    }
+    const Header header = header_of(burst.arrival);
     if (!is_broadcast(header)) {
         overhear(std::move(burst));
         return {};
@@ -36,7 +59,7 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     burst.rows.resize(preamble_rows + header.symbols());
     if (header.repeat)
         return receive_repair(burst, header, *codec);
-    const bool amplified = scheme_of(header.format).has(Scheme::repeats);
+    const bool amplified = scheme.has(Scheme::repeats);
     const int lane = amplified ? index(d_flow) : lane_of(header.sender);
     if (amplified)
         d_broadcast.estimate_amplified(burst, 1 - lane);
@@ -44,35 +67,54 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
         d_broadcast.estimate_alone(burst, lane);
     d_snr_broadcast.add(d_broadcast.snr(lane));
     std::optional<Burst> overheard = d_overheard.take(header);
+    if (!overheard && d_overheard.was_given_up(header.round))
+        return {};
+    return settle(header, burst.arrival, *codec, d_broadcast, std::move(overheard), with_guess);
+}
+
+Destination::Reply Destination::settle(Header header, const Arrival& arrival, Codec& codec,
+                                       Reception& broadcast, std::optional<Burst> overheard,
+                                       bool with_guess)
+{
     if (overheard)
         measure_side(*overheard);
-    const Plan& plan = codec->plan();
+    const Plan& plan = codec.plan();
+    const bool has_broadcast = &broadcast == &d_broadcast;
     // Probes are decoded too, so that a mode controller can try its mode before any data.
-    const SideInformation side{ overheard ? &d_side : nullptr, recall_sent(header.round, plan) };
+    const SideInformation side = side_information(header, plan, overheard.has_value());
     const int64_t rescues = d_memory.rescues();
-    Delivery delivery = decode(header, *codec, side);
+    Delivery delivery = decode(header, codec, broadcast, side);
+    const bool is_delivered = delivery.fate == Fate::delivered;
+    // Nothing shows that there was such a round.
+    if (arrival.presumed && !has_broadcast && !is_delivered)
+        return {};
     d_repairs.hear(header);
     // The header may have been presumed, here or at the relay, so the frame has the last word.
-    if (delivery.fate == Fate::delivered && (burst.arrival.presumed || !header.is_probe(d_flow)))
+    if (is_delivered && (arrival.presumed || !header.is_probe(d_flow)))
         header.probes = is_probe_frame(delivery.frame) ? 3 : 0;
     // Nor does a presumed header tell whether the relay failed, so no link is blamed.
-    if (burst.arrival.presumed && delivery.fate != Fate::delivered)
+    if (arrival.presumed && !is_delivered)
         header.passed = 0;
-    d_tally.count_round(header, burst.arrival.start, d_flow, plan);
+    d_tally.count_round(header, arrival.start, d_flow, plan);
     d_shown = std::move(delivery.constellation);
     d_shown_symbols = plan.labels(d_flow);
+    Reply reply;
+    reply.round = header.round;
+    reply.lacks_frames =
+        delivery.fate == Fate::lost_on_side_link && scheme_of(header.format).has(Scheme::shares);
     // A controller must know of a failure that combining has made good.
     const Fate first_try = d_memory.rescues() == rescues ? delivery.fate : Fate::lost_on_broadcast;
-    Reply reply{ {}, report(header, *codec, overheard.has_value(), first_try) };
+    if (has_broadcast)
+        reply.report = report(header, codec, overheard.has_value(), first_try);
     if (!header.is_probe(d_flow)) {
         ++d_fates[static_cast<int>(delivery.fate)];
         reply.wants_repair = header.reliable && delivery.fate == Fate::lost_on_broadcast &&
                              header.sender == Sender::relay &&
                              d_repairs.ask({ header.round, std::move(overheard) });
-        if (delivery.fate == Fate::delivered)
+        if (is_delivered)
             reply.content = d_tally.deliver(delivery.frame, header.round, d_flow, plan);
         else if (with_guess)
-            reply.guess = codec->guess(std::move(delivery), d_flow, header, d_broadcast, side);
+            reply.guess = codec.guess(std::move(delivery), d_flow, header, broadcast, side);
     }
     d_reliable = header.reliable;
     if (d_reliable)
@@ -80,11 +122,22 @@ Destination::Reply Destination::receive(Burst burst, bool with_guess)
     return reply;
 }
 
-Delivery Destination::decode(const Header& header, Codec& codec, SideInformation side)
+SideInformation Destination::side_information(const Header& header, const Plan& plan,
+                                              bool overheard)
+{
+    SideInformation side{ overheard ? &d_side : nullptr };
+    for (size_t flow = 0; flow < scheme_of(header.format).flows(); ++flow)
+        side.known[flow] = d_known.find(all_roles[flow], header.round, plan);
+    side.sent = side.known[index(other(d_flow))];
+    return side;
+}
+
+Delivery Destination::decode(const Header& header, Codec& codec, Reception& broadcast,
+                             SideInformation side)
 {
     const bool may_repeat = header.reliable && !header.is_probe(d_flow) && !d_tally.is_plain();
-    d_broadcast.memory = may_repeat ? &d_memory : nullptr;
-    return codec.deliver(d_flow, header, d_broadcast, side);
+    broadcast.memory = may_repeat ? &d_memory : nullptr;
+    return codec.deliver(d_flow, header, broadcast, side);
 }
 
 /// It stands in for a round that the relay has failed, and counts as that one.
@@ -96,10 +149,10 @@ Destination::Reply Destination::receive_repair(const Burst& burst, const Header&
     if (const auto awaited = d_repairs.take(header.round)) {
         d_broadcast.estimate_alone(burst, lane_of(header.sender));
         if (awaited->overheard)
-            d_side.estimate_overheard(*awaited->overheard, side_lane());
-        const Delivery delivery = decode(
-            header, codec,
-            { awaited->overheard ? &d_side : nullptr, recall_sent(header.round, codec.plan()) });
+            estimate_side(*awaited->overheard);
+        const Delivery delivery =
+            decode(header, codec, d_broadcast,
+                   side_information(header, codec.plan(), awaited->overheard.has_value()));
         if (delivery.fate == Fate::delivered && !is_probe_frame(delivery.frame)) {
             fate = Fate::delivered;
             ++d_repaired;
@@ -113,16 +166,17 @@ Destination::Reply Destination::receive_repair(const Burst& burst, const Header&
 void Destination::overhear(Burst burst)
 {
     const Arrival& arrival = burst.arrival;
+    const Scheme& scheme = scheme_of(arrival.header().format);
     if (!arrival.presumed) {
         // A terminal knows what it sent, and need overhear nobody.
-        d_overhears_own =
-            d_sent.empty() && arrival.headers[index(d_flow)] && !arrival.headers[side_lane()];
+        d_overhears_own = !d_known.has_any(other(d_flow)) && !scheme.has(Scheme::joins) &&
+                          arrival.headers[index(d_flow)] && !arrival.headers[side_lane()];
         // With a relay, each burst is measured when its broadcast comes.
         constexpr int64_t without_relay = 4;
-        if (++d_unanswered > without_relay)
+        if (++d_unanswered > without_relay && !scheme.has(Scheme::joins))
             measure_side(burst);
     }
-    if (scheme_of(arrival.header().format).has(Scheme::overhears))
+    if (scheme.has(Scheme::overhears))
         d_overheard.keep(std::move(burst));
 }
 
@@ -130,6 +184,12 @@ void Destination::overhear(Burst burst)
 Header Destination::header_of(const Arrival& arrival) const
 {
     Header header = arrival.header();
+    if (scheme_of(header.format).has(Scheme::shares)) {
+        // A flow that is left out has no frame to lose, and no word to try.
+        const bool is_added = (header.correction >> index(d_flow) & 1) != 0;
+        header.passed = is_added ? streams::all : 0;
+        header.probes = is_added ? header.probes : 3;
+    }
     if (!scheme_of(header.format).has(Scheme::repeats))
         return header;
     header = arrival.headers[index(d_flow)].value_or(header);
@@ -167,24 +227,17 @@ std::optional<Bytes> Destination::report(const Header& broadcast, const Codec& c
     return d_report.end_round(broadcast.round);
 }
 
-void Destination::remember_sent(uint16_t round, Bytes frame)
+void Destination::estimate_side(const Burst& burst)
 {
-    if (d_sent.size() == d_overheard.memory())
-        d_sent.pop_front();
-    d_sent.emplace_back(round, std::move(frame));
-}
-
-const Bytes* Destination::recall_sent(uint16_t round, const Plan& plan) const
-{
-    const auto match = std::find_if(d_sent.rbegin(), d_sent.rend(), [&](const auto& sent) {
-        return sent.first == round && sent.second.size() == plan.frame_bytes(other(d_flow));
-    });
-    return match == d_sent.rend() ? nullptr : &match->second;
+    if (scheme_of(burst.arrival.header().format).has(Scheme::joins))
+        d_side.estimate(burst);
+    else
+        d_side.estimate_overheard(burst, side_lane());
 }
 
 void Destination::measure_side(const Burst& burst)
 {
-    d_side.estimate_overheard(burst, side_lane());
+    estimate_side(burst);
     d_snr_side.add(d_side.snr(side_lane()));
     d_snr_direct.add(d_side.snr(index(d_flow)));
 }

@@ -52,7 +52,8 @@ bool Plan::fits(const ChannelCode* code) const
 {
     for (const Words& words : flows) {
         for (const WordShape& each : words) {
-            if (!each.fits(code) || (each.coded_bits() > 0 && (each.rate != 0) != coded()))
+            const bool is_odd = !own_code && each.coded_bits() > 0 && (each.rate != 0) != coded();
+            if (is_odd || !each.fits(code))
                 return false;
         }
     }

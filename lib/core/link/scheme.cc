@@ -76,8 +76,12 @@ Plan checked_plan(const Scheme& scheme, const Choice& choice, int symbols, const
     if (const Plan asked = scheme.plan(format).value_or(Plan()); asked.coded())
         format.code = (asked.own_code ? *asked.own_code : code_to_send(book)).number();
     const Plan plan = plan_of(format).value_or(Plan());
-    require(std::min(plan.frame_bytes(Role::a), plan.frame_bytes(Role::b)) > frame_overhead,
-            "mode (", choice.nb, ",", choice.ns, ") needs more than ", symbols,
+    const auto has_room = [&](Role flow) {
+        const bool is_left_out = plan.labels(flow) > 0 && plan.information_bits(flow) == 0;
+        return is_left_out || plan.frame_bytes(flow) > frame_overhead;
+    };
+    require(std::all_of(all_roles.begin(), all_roles.begin() + scheme.flows(), has_room), "mode (",
+            choice.nb, ",", choice.ns, ") needs more than ", symbols,
             " payload symbol: the checks leave no room for data");
     return plan;
 }

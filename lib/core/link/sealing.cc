@@ -8,7 +8,8 @@ namespace {
 
 uint64_t scrambler_key(const Seal& seal)
 {
-    return 4U * seal.round + 2U * index(seal.role) + (seal.part == Part::first ? 1 : 0);
+    const auto flow = static_cast<uint64_t>(index(seal.role));
+    return flow / 2 << 32U | (4U * seal.round + flow % 2 * 2 + (seal.part == Part::first ? 1 : 0));
 }
 
 } // namespace

@@ -11,14 +11,15 @@ Source::Source(Role role, const Format& format, bool prerotation, bool await_ord
       d_sent_plan(plan_of(format).value_or(Plan())),
       d_prerotation(prerotation && scheme_of(format).has(Scheme::prerotates)),
       d_await_order(await_order),
-      d_codec(std::move(book))
+      d_codec(std::move(book)),
+      d_steerable(!scheme_of(format).has(Scheme::shares))
 {
 }
 
 void Source::make_reliable()
 {
     const size_t size = plan().frame_bytes(d_role);
-    require(size >= ReliableFrame::least_size, "retransmission needs frames of ",
+    require(size == 0 || size >= ReliableFrame::least_size, "retransmission needs frames of ",
             ReliableFrame::least_size, " bytes or more, and this mode's have ", size,
             "; use more payload symbols, or turn it off");
     d_reliable = true;
@@ -67,7 +68,9 @@ void Source::take_order(const Order& order)
     else if (order.first_round + order.rounds <= d_round)
         placed.first_round += (d_round - order.first_round + wrap / 2) / wrap * wrap;
     // The air and the radios keep their slots, so no order may change the length of a round.
-    const bool fits = round_symbols(order.format) == round_symbols(d_schedule.own(d_round));
+    const Format& own = d_schedule.own(d_round);
+    const bool fits = round_symbols(order.format) == round_symbols(own) &&
+                      scheme_of(order.format).flows() == scheme_of(own).flows();
     if (!fits || !d_schedule.add(placed, d_round))
         reject_order();
 }
@@ -199,7 +202,7 @@ std::pair<Header, Bytes> Source::next_labels()
 
     const bool probe = probing();
     if (probe)
-        header.probes = 1U << index(d_role);
+        header.probes = probe_bit(d_role);
     else
         count_data_round();
     d_await_order = awaits_order();
@@ -208,7 +211,7 @@ std::pair<Header, Bytes> Source::next_labels()
     d_sent_by_order = d_schedule.order(d_round) != nullptr;
     header.reliable = d_reliable;
     d_resender.start_round(header.round, d_reliable && queued() > 0);
-    d_sent = probe ? Bytes(size) : next_frame(size);
+    d_sent = probe || size == 0 ? Bytes(size) : next_frame(size);
     d_trim = d_steerer.next(own_round());
     ++d_round;
     ++d_rounds_sent;
@@ -241,7 +244,8 @@ void Source::count_data_round()
     else if (plan().format != d_sent_plan.format)
         ++d_mode_changes;
     --d_progress.allowed;
-    for (const Role flow : { Role::a, Role::b })
+    d_progress.rounds_left_out += plan().frame_bytes(d_role) == 0 ? 1 : 0;
+    for (const Role flow : all_roles)
         d_progress.room_sent[index(flow)] += static_cast<int64_t>(frame_room(plan(), flow));
     d_progress.bits += static_cast<int64_t>(plan().information_bits(d_role));
 }
@@ -253,6 +257,8 @@ Stats Source::stats() const
                  { "ns", int64_t{ d_sent_plan.choice.ns } },
                  { "rate_b", d_sent_plan.choice.rate_b },
                  { "rate_s", d_sent_plan.choice.rate_s },
+                 { "variant", int64_t{ d_sent_plan.choice.variant } },
+                 { "rounds_left_out", d_progress.rounds_left_out },
                  { "scheme", std::string(scheme_of(d_sent_plan.format).name()) },
                  { "prerotation", d_sent_prerotated },
                  { "by_order", d_sent_by_order },

@@ -90,7 +90,7 @@ void bind_air(py::module_& module)
              "symbols"_whole = 16, "delay"_whole = 4, "loss"_a = 0.0, "clock_ppm"_a = 0.0,
              "seed"_a = 0, "await_reports"_a = false)
         .def("_follow", &feedback_channel::follow, "link"_a)
-        .def("_leave_out_relay", &feedback_channel::leave_out_relay)
+        .def("_leave_out_relay", &feedback_channel::leave_out_relay, "flows"_a)
         .def("set_loss", &feedback_channel::set_loss, "loss"_a);
 }
 

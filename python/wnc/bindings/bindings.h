@@ -122,6 +122,23 @@ inline std::vector<py::ssize_t> recoded_shape(const char* name, const py::array&
     return shape;
 }
 
+/// Calls recode(word, out) for each word of `from` entries, without the GIL. It writes `to`
+/// entries.
+template <class Out, class In, class Recode>
+Array<Out> recode_words(const char* name, const Array<In>& words, size_t from, size_t to,
+                        Recode recode)
+{
+    Array<Out> recoded(recoded_shape(name, words, from, to));
+    Out* out = recoded.mutable_data();
+    std::fill_n(out, recoded.size(), Out());
+    {
+        const py::gil_scoped_release unlocked;
+        for (size_t word = 0; word < words.size() / from; ++word)
+            recode(words.data() + word * from, out + word * to);
+    }
+    return recoded;
+}
+
 /// A file in `schemes` adds its bindings with a static one of these.
 struct SchemeBinding {
     using Bind = void (*)(py::module_&);

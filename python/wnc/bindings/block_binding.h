@@ -28,9 +28,8 @@ void bind_packet_source(Binding& binding)
             "rounds"_whole, WithoutGil(), "Sends only this many more data rounds, and then probes.")
         .def(
             "_end_after",
-            [](Block& self, int64_t bytes_a, int64_t bytes_b) { self.end_after(bytes_a, bytes_b); },
-            py::arg("bytes_a"), py::arg("bytes_b"), WithoutGil(),
-            "Ends once its frames have had room for this many bytes, in whichever modes.")
+            [](Block& self, const std::vector<int64_t>& bytes) { self.end_after(bytes); },
+            py::arg("bytes"), WithoutGil())
         .def(
             "_end_when_delivered",
             [](Block& self, bool awaited) { self.end_when_delivered(awaited); }, py::arg("awaited"),

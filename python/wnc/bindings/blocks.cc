@@ -29,11 +29,14 @@ void bind_modem_blocks(py::module_& module)
              py::kw_only(), "rate_b"_a = py::none(), "rate_s"_a = py::none(), "gray"_a = true,
              "symbols"_whole = 16, "prerotation"_a = true, "rounds"_whole = 0, "idle_fill"_a = true,
              "lockstep"_a = false, "scheme"_a = core::default_scheme().name(),
-             "await_order"_a = false, "book"_a = py::none(), "reliable"_a = false)
+             "await_order"_a = false, "book"_a = py::none(), "reliable"_a = false,
+             "variant"_whole = 0)
         .def("set_mode", &source_encoder::set_mode, "nb"_whole, "ns"_whole, py::kw_only(),
              "rate_b"_a = py::none(), "rate_s"_a = py::none(), "partner"_a = py::none(),
              WithoutGil(),
              "Changes the mode at the next round. With a partner, both change on the same round.");
+    bind_block<flow_adder>(module, "flow_adder", "The labels of several flows to one's rounds.")
+        .def(py::init(&flow_adder::make), "flows"_whole, "book"_a = py::none());
     bind_block<relay_decoder>(module, "relay_decoder", "Collisions to broadcasts and feedback.")
         .def(py::init(&relay_decoder::make), py::kw_only(), "balance_db"_a = 20.0,
              "book"_a = py::none())
@@ -41,7 +44,7 @@ void bind_modem_blocks(py::module_& module)
     bind_block<destination_decoder>(module, "destination_decoder",
                                     "Overheard bursts and broadcasts to PDUs.")
         .def(py::init(&destination_decoder::make), "role"_a, py::kw_only(), "memory"_whole = 256,
-             "book"_a = py::none());
+             "book"_a = py::none(), "flows"_whole = 2);
 }
 
 void bind_burst_blocks(py::module_& module)

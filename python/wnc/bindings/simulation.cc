@@ -60,10 +60,10 @@ struct Slot {
 py::tuple encode(const Codec& codec, const std::string& role_name, uint64_t first_round,
                  const Array<uint8_t>& frames)
 {
-    const Role role = parse_role(role_name);
+    const Role role = parse_role(role_name, scheme_of(codec.plan().format).flows());
     const size_t size = codec.plan().frame_bytes(role);
     const size_t rounds = count_rounds(frames, size);
-    Rounds<uint8_t> labels(rounds, codec.plan().labels(role));
+    Rounds<uint8_t> labels(rounds, std::max(codec.plan().labels(role), codec.plan().cells()));
     Rounds<Complex> symbols(rounds, codec.plan().cells());
     {
         const py::gil_scoped_release unlocked;
@@ -74,6 +74,17 @@ py::tuple encode(const Codec& codec, const std::string& role_name, uint64_t firs
         }
     }
     return py::make_tuple(labels.array, symbols.array);
+}
+
+/// What a transmitter sends for the XOR of its flows' labels.
+Array<Complex> modulate(const Codec& codec, const Array<uint8_t>& labels)
+{
+    const size_t size = codec.plan().labels(Role::a);
+    const size_t rounds = count_rounds(labels, size);
+    Rounds<Complex> symbols(rounds, codec.plan().cells());
+    for (size_t n = 0; n < rounds; ++n)
+        symbols.set(n, codec.source_symbols(Role::a, { labels.data(n), labels.data(n) + size }));
+    return symbols.array;
 }
 
 /// One byte for each round has the streams that passed, and above them the relay's map.
@@ -94,29 +105,38 @@ py::tuple relay(Codec& codec, uint64_t first_round, const Slot& collision)
     return py::make_tuple(symbols.array, to_array(passed));
 }
 
-/// A lost frame is the best guess at it, or zeros.
+/// A lost frame is the best guess at it, or zeros. `sent` has other flows' frames, by flow.
 py::tuple deliver(Codec& codec, const std::string& role_name, uint64_t first_round,
                   const Array<uint8_t>& passed, const Slot& broadcast,
-                  const std::optional<Slot>& side, const std::optional<Array<uint8_t>>& sent)
+                  const std::optional<Slot>& side,
+                  const std::map<std::string, Array<uint8_t>>& sent)
 {
-    const Role flow = parse_role(role_name);
+    const size_t flows = scheme_of(codec.plan().format).flows();
+    const Role flow = parse_role(role_name, flows);
     const size_t rounds = passed.size();
     Rounds<uint8_t> frames(rounds, codec.plan().frame_bytes(flow));
-    const size_t own_size = codec.plan().frame_bytes(other(flow));
     Bytes delivered(rounds);
-    require(!sent || count_rounds(*sent, own_size) == rounds, "expected a frame for each round");
+    for (const auto& [name, each] : sent)
+        require(count_rounds(each, codec.plan().frame_bytes(parse_role(name, flows))) == rounds,
+                "expected a frame for each round");
     {
         const py::gil_scoped_release unlocked;
         for (size_t n = 0; n < rounds; ++n) {
             KnownChannels from_relay = broadcast.reception(codec.plan().broadcast_cells(), n);
             auto overheard =
                 side ? std::optional(side->reception(codec.plan().cells(), n)) : std::nullopt;
-            const Bytes own = sent ? Bytes(sent->data(n), sent->data(n) + own_size) : Bytes();
             Header header{ Sender::relay, static_cast<uint16_t>(first_round + n),
                            codec.plan().format };
             header.passed = passed.data()[n] & streams::all;
             header.correction = passed.data()[n] >> streams::count;
-            const SideInformation known{ overheard ? &*overheard : nullptr, sent ? &own : nullptr };
+            SideInformation known{ overheard ? &*overheard : nullptr };
+            std::array<Bytes, most_flows> others;
+            for (const auto& [name, each] : sent) {
+                const int at = index(parse_role(name, flows));
+                const uint8_t* frame = each.data() + n * each.shape(1);
+                known.known[at] = &(others[at] = Bytes(frame, frame + each.shape(1)));
+            }
+            known.sent = known.known[index(other(flow))];
             const Delivery delivery = codec.deliver(flow, header, from_relay, known);
             delivered[n] = delivery.fate == Fate::delivered ? 1 : 0;
             frames.set(n, delivered[n] != 0
@@ -157,7 +177,7 @@ void bind_format(py::module_& module)
 {
     const auto of_flow = [](auto size) {
         return [size](const Plan& self, const std::string& role) {
-            return std::invoke(size, self, parse_role(role));
+            return std::invoke(size, self, parse_role(role, scheme_of(self.format).flows()));
         };
     };
     const auto has = [](Scheme::Trait trait) {
@@ -166,13 +186,15 @@ void bind_format(py::module_& module)
     py::class_<Plan>(module, "Format")
         .def(py::init([](int nb, int ns, int symbols, std::optional<double> rate_b,
                          std::optional<double> rate_s, bool gray, const std::string& scheme,
-                         const SharedBook& book) {
-                 return checked_plan(parse_scheme(scheme),
-                                     { nb, ns, rate_b.value_or(0), rate_s.value_or(0), gray },
-                                     symbols, book);
+                         const SharedBook& book, uint32_t variant) {
+                 return checked_plan(
+                     parse_scheme(scheme),
+                     { nb, ns, rate_b.value_or(0), rate_s.value_or(0), gray, variant }, symbols,
+                     book);
              }),
              "nb"_a, "ns"_a, "symbols"_a, "rate_b"_a = py::none(), "rate_s"_a = py::none(),
-             "gray"_a = false, "scheme"_a = default_scheme().name(), "book"_a = py::none())
+             "gray"_a = false, "scheme"_a = default_scheme().name(), "book"_a = py::none(),
+             "variant"_a = 0)
         .def(
             "without_prerotation",
             [](const Plan& self, const SharedBook& book) {
@@ -184,6 +206,7 @@ void bind_format(py::module_& module)
                                [](const Plan& self) { return self.format.broadcast_symbols(); })
         .def_property_readonly("can_prerotate", has(Scheme::prerotates))
         .def_property_readonly("is_repeated", has(Scheme::repeats))
+        .def_property_readonly("is_shared", has(Scheme::shares))
         .def_property_readonly("coded", &Plan::coded)
         .def("frame_bytes", of_flow(&Plan::frame_bytes), "role"_a)
         .def("frame_room", of_flow(&Source::frame_room), "role"_a)
@@ -202,6 +225,7 @@ void bind_simulation(py::module_& module)
     module.attr("PREAMBLE_SYMBOLS") = preamble_symbols;
     module.attr("BURST_AMPLITUDE") = burst_amplitude;
     module.attr("MAX_PACKET_BYTES") = max_packet_bytes;
+    module.attr("FIRST_DATA_BYTE") = first_data_byte;
     module.attr("PACKET_OVERHEAD") = packet_overhead;
     module.def(
         "round_samples",
@@ -238,9 +262,10 @@ void bind_simulation(py::module_& module)
              }),
              "format"_a, "book"_a = py::none())
         .def("encode", &encode, "role"_a, "first_round"_a, "frames"_a)
+        .def("modulate", &modulate, "labels"_a)
         .def("relay", &relay, "first_round"_a, "collision"_a)
         .def("deliver", &deliver, "role"_a, "first_round"_a, "passed"_a, "broadcast"_a,
-             "side"_a = py::none(), "sent"_a = py::none());
+             "side"_a = py::none(), "sent"_a = py::dict());
 }
 
 } // namespace gr::wnc::bindings

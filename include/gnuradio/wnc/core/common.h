@@ -57,6 +57,22 @@ constexpr uint64_t random_word(uint64_t key, uint64_t index)
     return word ^ (word >> 31U);
 }
 
+/// Draws from `random_word`, for tables that every node must build alike.
+class Dice
+{
+public:
+    explicit Dice(uint64_t key) : d_key(key) {}
+    size_t below(size_t limit) { return (random_word(d_key, d_drawn++) >> 32U) * limit >> 32U; }
+    double fraction()
+    {
+        return static_cast<double>(random_word(d_key, d_drawn++) >> 11U) * 0x1p-53;
+    }
+
+private:
+    uint64_t d_key;
+    uint64_t d_drawn = 0;
+};
+
 /// A plain mean at first, then an exponential one over about `memory` values.
 class RunningMean
 {

@@ -74,6 +74,8 @@ struct Choice {
     double rate_b = 0;
     double rate_s = 0;
     bool gray = false;
+    /// Whatever else a scheme's modes differ in.
+    uint32_t variant = 0;
 };
 
 constexpr double rate_of(int steps) { return static_cast<double>(steps) / rate_steps; }

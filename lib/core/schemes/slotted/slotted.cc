@@ -64,25 +64,7 @@ public:
                 return { Fate::lost_on_side_link, {} };
             own = seal(other(flow), Part::first, header.round).close(side.sent->data(), own.size());
         }
-        std::optional<Bytes> frame;
-        std::vector<Stream> heard{ { shape().field, &code(flow, Part::first), [&](Bytes word) {
-                                        add_word(word, own);
-                                        frame = seal(flow, Part::first, header.round)
-                                                    .open(std::move(word));
-                                        return frame.has_value();
-                                    } } };
-        heard[0].disguise = [&](size_t bytes) {
-            Bytes disguise = seal(flow, Part::first, header.round).scrambler(bytes);
-            add_word(disguise, own);
-            return disguise;
-        };
-        decode_streams(d_alone[index(turn_for(flow))], from_relay, heard, Bytes(plan().cells()));
-        if (frame)
-            return { Fate::delivered, *frame };
-        if (heard[0].word.empty())
-            return { Fate::lost_on_broadcast, {} };
-        add_word(own, heard[0].word);
-        return { Fate::lost_on_broadcast, peek(flow, Part::first, header.round, own) };
+        return deliver_sum(flow, header.round, own, d_alone[index(turn_for(flow))], from_relay);
     }
 
 private:

@@ -7,7 +7,10 @@
 namespace gr::wnc::core {
 
 /// Who reports. The relay's two links are A's and B's; a destination's the relay's and the side's.
-enum class Observer : uint8_t { relay, destination_a, destination_b };
+enum class Observer : uint8_t { relay };
+
+/// The destinations follow the relay, in the order of their flows.
+constexpr Observer observer_of(Role flow) { return static_cast<Observer>(1 + index(flow)); }
 
 /// Gathers what a node measures of its two links over a few rounds, for a mode controller.
 class LinkReport

@@ -27,12 +27,14 @@ struct Forward {
     float gain = 0; ///< That of a relay whose scheme repeats.
 };
 
-/// What a destination knows of the other flow's frame. Either may be null.
+/// What a destination knows of the other flows' frames. Any may be null.
 struct SideInformation {
     /// The sources' slot, with any direct link as h_b.
     Reception* overheard = nullptr;
     /// The frame itself, at a terminal that sent it.
     const Bytes* sent = nullptr;
+    /// Where flows share a transmitter: the others' frames, by Role.
+    std::array<const Bytes*, most_flows> known{};
 };
 
 struct Delivery {
@@ -51,7 +53,7 @@ public:
     const Plan& plan() const { return d_plan; }
 
     /// A source's labels for a frame of plan().frame_bytes(role).
-    Bytes encode(Role role, uint16_t round, const uint8_t* frame) const;
+    virtual Bytes encode(Role role, uint16_t round, const uint8_t* frame) const;
     /// The inverse, in an uncoded plan. Empty if a check fails.
     std::optional<Bytes> open(Role role, uint16_t round, const Bytes& labels) const;
 
@@ -98,11 +100,14 @@ protected:
     /// One of a source's own words, as it lies in `field` of some labels.
     Stream source_stream(Role role, Part part, uint16_t round, BitField field) const;
 
-    // These three are for a flow that has one word.
+    // These are for a flow that has one word.
     Stream decode_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
                        Reception& reception) const;
     Delivery deliver_word(Role flow, uint16_t round, const SymbolDemapper& demapper,
                           Reception& from_relay) const;
+    /// The same for a broadcast of the flow's word plus `known`.
+    Delivery deliver_sum(Role flow, uint16_t round, const Bytes& known,
+                         const SymbolDemapper& demapper, Reception& from_relay) const;
     Bytes labels_of(Role flow, const Bytes& word) const;
 
 private:
@@ -112,7 +117,7 @@ private:
     }
 
     Plan d_plan;
-    std::array<std::array<WordCode, 2>, 2> d_codes;
+    std::array<std::array<WordCode, 2>, most_flows> d_codes;
 };
 
 } // namespace gr::wnc::core

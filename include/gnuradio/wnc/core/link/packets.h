@@ -16,6 +16,8 @@ namespace gr::wnc::core {
 
 constexpr size_t frame_overhead = 2;
 constexpr size_t packet_overhead = 11;
+/// Where a packet's data begins in a frame that it has to itself.
+constexpr size_t first_data_byte = frame_overhead + 7;
 constexpr size_t max_packet_bytes = size_t{ 1 } << 20U;
 constexpr size_t max_queued_bytes = size_t{ 32 } << 20U;
 

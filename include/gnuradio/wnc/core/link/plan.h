@@ -36,8 +36,8 @@ struct Plan {
     Choice choice;
     /// The payload symbols that throughput counts.
     size_t data_cells = 0;
-    /// By Role.
-    std::array<Words, 2> flows;
+    /// By Role. A flow without words is left out of the round.
+    std::array<Words, most_flows> flows;
     /// For a scheme whose mode says which code its words have, whatever the nodes' Book is.
     std::shared_ptr<const ChannelCode> own_code{};
 
@@ -54,7 +54,7 @@ struct Plan {
     size_t frame_bytes(Role flow) const;
     size_t information_bits(Role flow) const;
 
-    /// All of the words are coded or none is, and each fits.
+    /// Each word fits. Without `own_code`, all are coded or none is.
     bool fits(const ChannelCode* code) const;
 };
 

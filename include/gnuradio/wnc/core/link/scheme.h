@@ -27,6 +27,11 @@ public:
         shortens = 16,
         /// It has no relay, so a round is one slot, from which a destination decodes.
         unrelayed = 32,
+        /// Its flows share one transmitter, which sends the XOR of their labels. Each sink has
+        /// been given the other flows' frames.
+        shares = 64,
+        /// Its destination hears both sources, and decodes a round whose broadcast never comes.
+        joins = 128,
     };
 
     virtual ~Scheme() = default;
@@ -35,6 +40,8 @@ public:
     /// In headers. Recordings hold it, so it never changes.
     uint8_t number() const { return d_number; }
     bool has(Trait trait) const { return (d_traits & trait) != 0; }
+
+    size_t flows() const { return has(shares) ? most_flows : 2; }
 
     /// The format of what a user asks for, or an error that says why there is none.
     virtual Format format(const Choice& choice, int symbols, const SharedBook& book) const = 0;

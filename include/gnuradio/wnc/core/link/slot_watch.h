@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#pragma once
-
 #include <gnuradio/wnc/core/link/scheme.h>
 
 namespace gr::wnc::core {

@@ -19,7 +19,7 @@ public:
     /// The bytes of packets that a frame carries.
     static size_t frame_room(const Plan& plan, Role role)
     {
-        return plan.frame_bytes(role) - frame_overhead;
+        return std::max(plan.frame_bytes(role), frame_overhead) - frame_overhead;
     }
 
     /// Throws if its own format's frames are too small. Call before the first round.
@@ -70,7 +70,7 @@ public:
     Role role() const { return d_role; }
     int64_t round() const { return d_round; }
     int64_t data_rounds() const { return d_progress.data_rounds; }
-    /// The bytes of packets that the data rounds have had room for, in either flow.
+    /// The bytes of packets that the data rounds have had room for, in any flow.
     int64_t room_sent(Role flow) const { return d_progress.room_sent[index(flow)]; }
     /// That of the next round.
     const Plan& plan() const;
@@ -95,7 +95,8 @@ private:
         int64_t allowed = INT64_MAX;
         int64_t data_rounds = 0;
         int64_t first_data_round = -1;
-        std::array<int64_t, 2> room_sent{};
+        std::array<int64_t, most_flows> room_sent{};
+        int64_t rounds_left_out = 0;
         int64_t bits = 0;
     };
 
@@ -123,7 +124,7 @@ private:
     bool d_reliable = false;
     Prerotator d_prerotator;
     Steerer d_steerer{ d_role };
-    bool d_steerable = true;
+    bool d_steerable;
     std::optional<Trim> d_trim;
     /// The latest plan, and the scheduled format and the prerotation that it was for.
     mutable Plan d_plan;

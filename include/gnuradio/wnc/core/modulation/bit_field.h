@@ -21,4 +21,15 @@ struct BitField {
     }
 };
 
+/// ORs bits, one per byte and top bit first, into `field` of as many labels as they fill.
+inline void put_bits(const Bytes& bits, BitField field, uint8_t* labels)
+{
+    for (size_t first = 0; first + field.width <= bits.size(); first += field.width) {
+        unsigned value = 0;
+        for (size_t n = first; n < first + field.width; ++n)
+            value = value << 1U | bits[n];
+        *labels++ |= field.put(value);
+    }
+}
+
 } // namespace gr::wnc::core

@@ -15,6 +15,9 @@ enum class Sender : uint8_t { a, b, relay };
 constexpr Sender sender_of(Role role) { return role == Role::a ? Sender::a : Sender::b; }
 constexpr int lane_of(Sender sender) { return sender == Sender::b ? 1 : 0; }
 
+/// Flows that share a transmitter probe together, so two bits serve them all.
+constexpr uint8_t probe_bit(Role role) { return 1U << index(role) % 2; }
+
 /// Header::passed with the bit of each stream set.
 constexpr uint8_t all_streams_passed = 7;
 
@@ -23,8 +26,9 @@ struct Header {
     uint16_t round = 0;
     Format format;
     /// The prerotation that a source applied, or 0 for none. From the relay: its Forward::map.
+    /// From a transmitter that flows share: bit index(role) is set for each that it has added.
     uint8_t correction = 0;
-    /// Bit index(role) is set if that flow's frame is a probe, which carries no user data.
+    /// A flow's probe_bit is set if its frame is a probe, which carries no user data.
     uint8_t probes = 0;
     /// From the relay: one bit for each stream that passed its check there.
     uint8_t passed = 0;
@@ -35,7 +39,7 @@ struct Header {
     /// From the relay: a broadcast of an earlier round again, in a slot that it had no use for.
     bool repeat = false;
 
-    bool is_probe(Role role) const { return (probes >> index(role) & 1) != 0; }
+    bool is_probe(Role role) const { return (probes & probe_bit(role)) != 0; }
 
     /// This burst's payload.
     int symbols() const
