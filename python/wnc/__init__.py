@@ -37,9 +37,11 @@ from ._native import (
     turbo_encoder,
 )
 from .installation import FLOWGRAPHS
-from .nodes.air import butterfly_air, two_way_air
+from .nodes.air import butterfly_air, group_air, multiple_access_air, two_way_air
 from .nodes.blocks import destination, relay, source, source_pair
 from .nodes.controller import mode_controller
+from .nodes.group import group_sender, group_sink
+from .nodes.joint import joint_destination
 from .nodes.loading import load_scheme
 from .nodes.meter import link_meter
 from .nodes.terminal import terminal
@@ -82,6 +84,10 @@ __all__ = [
     "feedback_channel",
     "frame_decoder",
     "frame_encoder",
+    "group_air",
+    "group_sender",
+    "group_sink",
+    "joint_destination",
     "lattice_decoder",
     "lattice_encoder",
     "lattice_subtractor",
@@ -90,6 +96,7 @@ __all__ = [
     "load_scheme",
     "load_testbed",
     "mode_controller",
+    "multiple_access_air",
     "ofdm_framer",
     "ofdm_receiver",
     "prerotation_estimator",

@@ -83,7 +83,7 @@ def pdu(data):
 def source_with_feedback(record, **options):
     """Source B, which sends one burst: that of the round after the one measured."""
     encoder = wnc.source_encoder("B", lockstep=True, **options)
-    encoder._end_after(0, 0)
+    encoder._end_after([0, 0])
     when = pmt.to_pmt({"round": 0, "slot": int.from_bytes(record[4:6], "little") + 1})
     encoder._post(pmt.intern("feedback"), pmt.cons(when, pmt.cdr(pdu(record))))
     return encoder

@@ -4,7 +4,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .choosers import MovingChooser, Offer, SteadyChooser
 from .contest import Contest
@@ -25,12 +25,31 @@ _LEAST_PLANNED_SYMBOLS = 128
 _RETRY_REPORTS = 1000
 #: And after how many in a row. A fade or a restart takes the correction away for fewer.
 _PROOF_REPORTS = 4
+_MARGIN_NAMES = {
+    ("relay", 0): "margin_mac_db",
+    ("destination_a", 0): "margin_bc_a_db",
+    ("destination_b", 0): "margin_bc_b_db",
+    ("destination_a", 1): "margin_hsi_a_db",
+    ("destination_b", 1): "margin_hsi_b_db",
+}
 
 
 class Order(NamedTuple):
-    family: Family
+    #: None where a scheme has only one.
+    family: Family | None
     choice: Choice
     settled: bool
+
+
+class Decider(Protocol):
+    """What a mode_controller block asks."""
+
+    #: Those whose reports it takes.
+    observers: Sequence[str]
+    changes: int
+
+    def take(self, report: Report, next_round: int) -> Order | None: ...
+    def stats(self) -> dict[str, Any]: ...
 
 
 class Controller:
@@ -38,6 +57,8 @@ class Controller:
 
     It starts with the first family. Each link keeps `spare_db` in hand on top of its own margin.
     """
+
+    observers: Sequence[str] = OBSERVERS
 
     def __init__(
         self,
@@ -72,6 +93,10 @@ class Controller:
     def margins(self) -> Mapping[LinkKey, Margin | Bias]:
         """Those in use."""
         return (self._moving if self.moving else self._steady).margins[self.family]
+
+    def stats(self) -> dict[str, Any]:
+        margins = {name: self.margins[key].db for key, name in _MARGIN_NAMES.items()}
+        return self.choice.options() | {"family": self.family.name, "moving": self.moving} | margins
 
     def take(self, report: Report, next_round: int) -> Order | None:
         """An order would hold from `next_round`."""

@@ -36,6 +36,12 @@ class Choice(NamedTuple):
     ns: int
     rate_b: float | None = None
     rate_s: float | None = None
+    #: Whatever else a scheme's modes differ in.
+    variant: int = 0
+
+    def options(self) -> dict[str, Any]:
+        """The numbers that have options of their names."""
+        return {name: value for name, value in self._asdict().items() if name != "variant"}
 
     def bits(self) -> float:
         return self.nb * (self.rate_b or 1) + self.ns * (self.rate_s or 1)

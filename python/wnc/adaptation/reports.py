@@ -8,9 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import DATA_CARRIERS
+from ..networks import ALL_FLOWS
 from .calibration import Floats
 
-OBSERVERS = ("relay", "destination_a", "destination_b")
+#: In the order of their numbers.
+ALL_OBSERVERS = ("relay", *(f"destination_{flow}" for flow in ALL_FLOWS))
+#: Those of a network with a relay.
+OBSERVERS = ALL_OBSERVERS[:3]
 DESTINATIONS = OBSERVERS[1:]
 #: An observer, and one of its two links.
 LinkKey = tuple[str, int]
@@ -113,7 +117,7 @@ def parse_report(data: bytes) -> Report | None:
     snr, extra, counts = record["snr"], record["phase_or_direct"], record["counts"].tolist()
     sane = np.isfinite(snr).all() and np.isfinite(extra).all() and snr.min() >= 0
     rounds = int(record["rounds"])
-    if not sane or record["observer"] >= len(OBSERVERS) or rounds == 0:
+    if not sane or record["observer"] >= len(ALL_OBSERVERS) or rounds == 0:
         return None
     if not all(failed <= tried <= heard <= rounds for heard, tried, failed in counts):
         return None
@@ -121,7 +125,7 @@ def parse_report(data: bytes) -> Report | None:
     fields = layout.names or ()
     is_relay, extra = record["observer"] == 0, extra.astype(float)
     return Report(
-        OBSERVERS[record["observer"]],
+        ALL_OBSERVERS[record["observer"]],
         int(record["round"]),
         rounds,
         (first, second),

@@ -15,7 +15,8 @@ from .output import print_json, print_table, progress_bar
 def bench(names: tuple[str, ...], as_json: bool) -> None:
     """Measure speed against GNU Radio's own blocks and IT++, delay and memory.
 
-    A CASE is one of nodes, floor, delay, demapper, turbo, scaling and testbed. All run by default.
+    A CASE is one of nodes, networks, floor, delay, demapper, turbo, scaling and testbed. All run by
+    default.
     """
     names = names or tuple(CASES)
     with progress_bar("Measuring", len(names)) as progress:

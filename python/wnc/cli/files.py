@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ..experiments.scenario import Report
+from ..networks import ALL_FLOWS
 from ..nodes.places import can_write, descriptor_path, open_input, open_output, same_file
 from ..nodes.traffic import FileTraffic, PipeTraffic
 from ..nodes.tunnel import device_name
@@ -42,11 +43,13 @@ class _Place(click.Path):
 
 
 def receive_options(command: Command) -> Command:
-    for role in reversed(FLOWS):
+    for role in reversed(ALL_FLOWS):
         command = click.option(
             f"--recv-{role}",
             type=_Place(is_output=True),
-            help=f"Where {role.upper()}'s file is written on arrival; - is stdout.",
+            help=f"Where {role.upper()}'s file is written on arrival; - is stdout."
+            if role in FLOWS
+            else f"The same for a group's flow {role.upper()}.",
         )(command)
     return command
 
@@ -60,11 +63,13 @@ def file_options(command: Command) -> Command:
             help=f"Two-way terminal {role.upper()}'s TUN device, for IP. It is made if missing.",
         )(command)
     command = receive_options(command)
-    for role in reversed(FLOWS):
+    for role in reversed(ALL_FLOWS):
         command = click.option(
             f"--send-{role}",
             type=_Place(is_output=False),
-            help=f"A file or pipe for {role.upper()} to send; - is stdin.",
+            help=f"A file or pipe for {role.upper()} to send; - is stdin."
+            if role in FLOWS
+            else f"The same for a group's flow {role.upper()}.",
         )(command)
     return command
 
@@ -73,8 +78,8 @@ class Transfers:
     """The --send, --recv and --tun options, which it takes out of `options`."""
 
     def __init__(self, options: dict[str, Any], other_outputs: dict[str, Path | None]) -> None:
-        self._send = {role: options.pop(f"send_{role}") for role in FLOWS}
-        self._recv = {role: options.pop(f"recv_{role}") for role in FLOWS}
+        self._send = {role: options.pop(f"send_{role}") for role in ALL_FLOWS}
+        self._recv = {role: options.pop(f"recv_{role}") for role in ALL_FLOWS}
         self.tunnels = tuple(filter(None, [options.pop(f"tun_{role}") for role in FLOWS]))
         self.traffic: dict[str, FileTraffic | PipeTraffic] = {}
         for role, path in self._send.items():

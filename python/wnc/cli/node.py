@@ -13,7 +13,8 @@ from typing import Any
 import click
 
 from ..experiments.scenario import RUN_OPTIONS
-from ..networks import network_with
+from ..networks import networks_with
+from ..nodes.wiring import flow_stats
 from ..options import Number, flag, whole
 from ..signals import last_chance, raise_on_interrupt, time_limit
 from ..testbed.checks import check_consistent, check_ready
@@ -83,8 +84,9 @@ def node(
     """Run one node of a testbed on its radio.
 
     ROLE is source_a or source_b, or source for both on one radio; relay; destination_a or
-    destination_b; or terminal_a or terminal_b of a two-way relay. Or it is air, which serves the
-    virtual radios. Nodes may start in any order.
+    destination_b, and up to destination_e in a group; destination_ab, where one has both
+    flows; or terminal_a or terminal_b of a two-way relay. Or it is air, which serves the virtual
+    radios. Nodes may start in any order.
     """
     raise_on_interrupt()
     with bad_arguments():
@@ -136,15 +138,14 @@ def _options_for(role: str) -> set[str]:
     """Those that only some roles take."""
     if role == "air":
         return set()
-    network = network_with(role)
-    member = network.node(role)
-    sent = {name for flow in network.flows_from(member) for name in ("rounds", f"send_{flow}")}
-    sent |= {f"tun_{flow}" for flow in network.flows_from(member) if network.is_terminal(member)}
-    return (
-        {"reliable"}
-        | sent
-        | ({"record", f"recv_{network.flow_to(member)}"} if member.hears else set())
-    )
+    taken = {"reliable"}
+    for network in networks_with(role):
+        member = network.node(role)
+        for flow in network.flows_from(member):
+            taken |= {"rounds", f"send_{flow}", *[f"tun_{flow}"] * network.is_terminal(member)}
+        taken |= {f"recv_{flow}" for flow in network.flows_to(member)}
+        taken |= {"record"} if member.hears else set()
+    return taken
 
 
 def _with_data(testbed: Testbed, given: dict[str, Any]) -> Testbed:
@@ -155,18 +156,19 @@ def _with_data(testbed: Testbed, given: dict[str, Any]) -> Testbed:
 
 def _conclude(role: str, program: NodeProgram, testbed: Testbed, as_json: bool) -> None:
     final = program.station._final
-    flow = testbed.network.flow_to(testbed.member(role))
     if as_json:
         print_json(final)
     if program.station._failure():
         raise RuntimeError(program.station._failure())
-    if flow and isinstance(testbed.data.recv(flow), Path):
-        if not final["file"]:
-            raise RuntimeError(f"no file arrived for {testbed.data.recv(flow)}")
-        if report_gaps({flow: final["file"] | {"gaps": final["gaps"]}}):
-            click.get_current_context().exit(1)
-    if final.get("wrong_packets"):
-        raise RuntimeError(f"{final['wrong_packets']} packets were not what was sent")
+    for flow in testbed.network.flows_to(testbed.member(role)):
+        own = flow_stats(final, flow)
+        if isinstance(testbed.data.recv(flow), Path):
+            if not own["file"]:
+                raise RuntimeError(f"no file arrived for {testbed.data.recv(flow)}")
+            if report_gaps({flow: own["file"] | {"gaps": own["gaps"]}}):
+                click.get_current_context().exit(1)
+        if own.get("wrong_packets"):
+            raise RuntimeError(f"{own['wrong_packets']} packets were not what was sent")
 
 
 @click.command(context_settings={"allow_interspersed_args": False})

@@ -46,11 +46,12 @@ def headline_rows(scenario: Scenario, report: Report) -> list[Row]:
     mode = scheme._describe(report)
     if report.get("mode_changes"):
         mode += f", after {report['mode_changes']:,} changes"
+    together = "Both flows" if len(flows) == 2 else "All flows"
     return [
         ("Mode", mode),
         ("Rounds", f"{report['rounds']:,}"),
         ("Throughput", f"{report['throughput']:.4f} of {report['peak_throughput']:.4g} bit/symbol"),
-        *([("Both flows", f"{report['sum_rate']:.4f} bit/s/Hz")] if len(flows) > 1 else []),
+        *([(together, f"{report['sum_rate']:.4f} bit/s/Hz")] if len(flows) > 1 else []),
         *scheme._rows(report),
         *((key, str(value)) for key, value in scenario.own_report().items()),
         *(

@@ -11,7 +11,7 @@ import click
 
 from ..experiments.replay import Replay
 from ..experiments.scenario import RUN_OPTIONS, Report
-from ..networks import RELAY
+from ..networks import ALL_FLOWS, RELAY
 from ..testbed.datasets import part_type
 from ..testbed.recording import RECEIVERS, SENT, Recording, find_recordings
 from ..testbed.status import snr_text
@@ -58,26 +58,26 @@ def replay(
     node: str | None,
     datatype: str | None,
     samp_rate: float | None,
-    recv_a: Path | None,
-    recv_b: Path | None,
     plot: Path | None,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Decode a RECORDING: SigMF, a directory or an archive of those, or a file of raw samples."""
-    outputs = {"a": recv_a, "b": recv_b}
+    outputs = {flow: options.pop(f"recv_{flow}") for flow in ALL_FLOWS}
     with bad_arguments():
         found = find_recordings(recording, only_given(options), datatype)
         recordings = [_completed(each, node, samp_rate) for each in found]
         for flow, path in outputs.items():
-            if path and all(each.flow != flow for each in recordings):
+            if path and all(flow not in each.flows for each in recordings):
                 raise ValueError(
                     f"--recv-{flow} needs a recording of the node that delivers flow {flow.upper()}"
                 )
         inputs: dict[str, Path | None] = {
             str(path): path for each in recordings for path in each.holders
         }
-        check_outputs(inputs, {"--recv-a": recv_a, "--recv-b": recv_b, "--plot": plot})
+        check_outputs(
+            inputs, {f"--recv-{flow}": path for flow, path in outputs.items()} | {"--plot": plot}
+        )
     run = Replay(recordings, outputs)
     with progress_bar("Decoding", sum(each.dataset.samples for each in recordings)) as progress:
         try:
@@ -85,6 +85,8 @@ def replay(
         except ValueError as error:
             # Damage inside an archive shows only once it is read.
             raise click.UsageError(str(error)) from error
+    # A node with two flows has a result for each.
+    recordings = [each for each in recordings for _ in each.flows or [None]]
     if as_json:
         print_json(report)
     else:
@@ -98,10 +100,13 @@ def replay(
             for each in report["recordings"]
             if each["stats"]["bursts"]
         }
+        heard = tuple(
+            f"{each['node']}." for each in report["recordings"] if each["stats"]["bursts"]
+        )
         points = {
             view: each
             for view, each in run.constellations.items()
-            if view.partition(".")[0] in nodes
+            if view.partition(".")[0] in nodes or view.startswith(heard)
         }
         network = max((each.network for each in recordings), key=lambda each: each.has_terminals)
         save_views(plot, "Replay", nodes, points, network)
@@ -140,15 +145,20 @@ def _completed(recording: Recording, node: str | None, samp_rate: float | None) 
             "and replay does not resample"
         )
     recording = replace(recording, node=recording.node or node, samp_rate=own_rate or samp_rate)
-    if recording.at_terminal and not recording.sent:
+    if recording.needs_frames and not recording.sent:
         own_frames = os.path.splitext(name)[0] + SENT
-        raise ValueError(f"a terminal cannot decode without what it sent, {own_frames}")
+        lacking = (
+            "a terminal cannot decode without what it sent"
+            if recording.at_terminal
+            else "a sink cannot decode without the other flows' frames"
+        )
+        raise ValueError(f"{lacking}, {own_frames}")
     return recording
 
 
 def _row(recording: Recording, result: Report) -> Row:
     stats = result["stats"]
-    if recording.flow is None:
+    if not recording.flows:
         outcome = (
             f"{stats['rounds']:,} rounds, {stats['failed_xor']:,} failed; "
             f"A {snr_text(stats['snr_a_db'])}, B {snr_text(stats['snr_b_db'])}"

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `wnc loopback` and `wnc testbed` share: their options, and how they end."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -74,14 +74,18 @@ def _ending(scenario: Scenario, transfers: Transfers) -> dict[str, Any]:
         role: flow for role, flow in transfers.traffic.items() if isinstance(flow, FileTraffic)
     }
     sizes = {role: flow.cutter.frame_bytes() for role, flow in files.items()}
-    needed = [-(-size // scenario.format().frame_room(role)) for role, size in sizes.items()]
+    rooms = {role: scenario.format().frame_room(role) for role in transfers.traffic}
+    for role in (role for role, room in rooms.items() if not room):
+        raise ValueError(f"--send-{role}: this mode leaves {role.upper()} out")
+    needed = [-(-size // rooms[role]) for role, size in sizes.items()]
     if transfers.tunnels:
         return {"rounds": ENDLESS_ROUNDS}
     if len(files) < len(transfers.traffic):
         return {"rounds": ENDLESS_ROUNDS, "awaited": tuple(transfers.traffic)}
     if scenario.retransmits():
         return {"rounds": max(needed), "awaited": tuple(files)}
-    room = tuple(sizes.get(role, 0) for role in "ab") if scenario.adapt else ()
+    flows = scenario.topology.flow_names
+    room = tuple(sizes.get(role, 0) for role in flows) if scenario.adapt else ()
     return {"rounds": max(needed), "room_bytes": room}
 
 
@@ -124,7 +128,7 @@ def _name_dead_links(scenario: Scenario, report: Report) -> bool:
     """Says why retransmission has got nowhere, for each flow where it has. True if there is one."""
     found = False
     for flow in scenario.topology.flows:
-        source, sink = (report["nodes"][name] for name in (f"source_{flow.name}", flow.sink))
+        source, sink = (report["nodes"][name] for name in (f"source_{flow.name}", flow.observer))
         stalled = source["stalled_rounds"]
         if stalled < max(_LEAST_STALL, min(_DEAD_ROUNDS, source["rounds"])):
             continue
@@ -148,7 +152,7 @@ def _name_dead_links(scenario: Scenario, report: Report) -> bool:
 
 def _cause(scenario: Scenario, report: Report) -> str:
     nodes = report["nodes"]
-    for name in scenario.topology.receivers:
+    for name in scenario.topology.observers:
         if nodes[name]["hears"] != "bursts":
             return f"at the {name}, {nodes[name]['diagnosis']}"
     return "bursts are heard, but fail their checks; the SNR is too low for this mode"
@@ -171,13 +175,14 @@ def _relay_rows(scenario: Scenario, report: Report) -> list[Row]:
     ]
 
 
-def _link_rows(scenario: Scenario, receiver: Report) -> list[Row]:
-    return [
-        ("SNR", snr_text(receiver["snr_db"])),
-        ("Carrier offset", f"{receiver['carrier_offset'] * scenario.samp_rate:,.0f} Hz"),
-        ("Level", f"{receiver['level_dbfs']:.1f} dBFS"),
-        ("Packets delivered", f"{receiver['packets']:,}"),
-    ]
+def _link_rows(scenario: Scenario, receivers: list[Report]) -> list[Row]:
+    texts: dict[str, Callable[[Report], str]] = {
+        "SNR": lambda each: snr_text(each["snr_db"]),
+        "Carrier offset": lambda each: f"{each['carrier_offset'] * scenario.samp_rate:,.0f} Hz",
+        "Level": lambda each: f"{each['level_dbfs']:.1f} dBFS",
+        "Packets delivered": lambda each: f"{each['packets']:,}",
+    }
+    return [(label, "; ".join(map(text, receivers))) for label, text in texts.items()]
 
 
 def _print_summary(scenario: Scenario, report: Report) -> None:
@@ -188,7 +193,9 @@ def _print_summary(scenario: Scenario, report: Report) -> None:
         *(
             _relay_rows(scenario, report)
             if relayed
-            else _link_rows(scenario, report["nodes"]["destination_a"])
+            else _link_rows(
+                scenario, [report["nodes"][name] for name in scenario.topology.observers]
+            )
         ),
         ("SIMD", report["simd"]),
     ]
@@ -220,7 +227,8 @@ def _print_destinations(scenario: Scenario, report: Report) -> None:
     if scenario.topology.has_terminals:
         print_table([row for row in rows if "ide link" not in row[0]], ("Flow", "A to B", "B to A"))
     else:
-        print_table(rows, ("Destination", "A", "B"))
+        apart = len({flow.sink for flow in scenario.topology.flows}) > 1
+        print_table(rows, ("Destination" if apart else "Flow", "A", "B"))
 
 
 def _destination_rows(rounds: int, *flows: Report) -> list[Row]:

@@ -9,13 +9,20 @@ from typing import Any
 import click
 
 from ..experiments.testbed import VirtualTestbed, scenario_of
+from ..networks import MULTIPLE_ACCESS
 from ..nodes.settings import MODE_OPTIONS, Mode
 from ..options import flag
 from ..schemes.catalogue import built_in_options
 from ..signals import raise_on_interrupt
 from ..testbed.checks import ignored_settings
 from ..testbed.examples import EXAMPLE_RADIOS, with_radios, with_separate_radios
-from ..testbed.file import DEFAULT_FILE, example_text, load_testbed, without_common_clock
+from ..testbed.file import (
+    DEFAULT_FILE,
+    example_text,
+    load_testbed,
+    with_one_board,
+    without_common_clock,
+)
 from ..testbed.settings import PAIRED, SEPARATE
 from .live import following
 from .options import (
@@ -90,6 +97,8 @@ def testbed(
                 if isinstance(place, Path) or name.startswith("tun_"):
                     options[name] = options[name] or place
             scenario, transfers = prepare(stack, base, options, plot, record)
+            if not config and not scenario.topology.has_relay:
+                settings = replace(settings, source=with_one_board(settings.source))
             run = VirtualTestbed(
                 settings, scenario, transfers.traffic, record and record.absolute()
             )
@@ -106,6 +115,8 @@ def _example(options: dict[str, Any], radio: str | None, separate: bool) -> str:
     settings = {"scheme": options["scheme"]} | {name: given[name] for name in known & {*given}}
     text = example_text(**settings)
     model, network = radio if radio in EXAMPLE_RADIOS else None, Mode(**settings).topology
+    if separate and network is MULTIPLE_ACCESS:
+        raise ValueError(f"--sources: in the network {network.name}, both are on one radio")
     if separate and network.has_relay:
         return with_separate_radios(text, network, model)
     return with_radios(text, network, model) if model else text

@@ -14,7 +14,7 @@ from ..installation import BLOCKS, companion_problem
 from ..nodes.places import can_write
 from ..testbed import checks, clock, n210
 from ..testbed.radio import open_usrp
-from ..testbed.settings import FLOWS, N210, Testbed
+from ..testbed.settings import N210, Testbed
 from .loopback import Loopback
 from .scenario import Scenario
 
@@ -102,7 +102,7 @@ def _hardware_advice(testbed: Testbed) -> Iterator[checks.Finding]:
 def _host_advice(testbed: Testbed) -> Iterator[checks.Finding]:
     if not testbed.key and not IPv4Address(testbed.site(testbed.nodes()[0]).host).is_loopback:
         yield "key", "not set, so anyone on the network can pose as a node"
-    for flow in FLOWS:
+    for flow in testbed.network.flow_names:
         send, recv = testbed.data.send(flow), testbed.data.recv(flow)
         if isinstance(send, Path) and not send.is_file():
             yield f"data.send_{flow}", f"there is no file {send} on this host"

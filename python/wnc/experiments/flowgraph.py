@@ -14,7 +14,7 @@ from ..nodes.base import Stats
 from ..nodes.conditions import AIR_OPTIONS
 from ..nodes.controller import mode_controller
 from ..nodes.messages import MessageSink, Snapshots
-from ..nodes.wiring import build_node
+from ..nodes.wiring import build_node, flow_stats
 from ..testbed.recorder import Recorder
 from .scenario import Scenario
 
@@ -61,6 +61,10 @@ class Flowgraph(gr.top_block):
         for port, receiver in enumerate(network.receivers):
             self.connect((self.air, port), self._hearing(receiver))
 
+        for flow in network.flow_names if network.is_shared else ():
+            sender = self.output(network.flow(flow).start)[0]
+            self.msg_connect(sender, f"known_{flow}", self.receiver(flow), "sent")
+
         self.controller = self._adapt() if scenario.adapt else None
         for receiver in network.receivers if answered else ():
             if scenario.adapt or receiver != RELAY:
@@ -90,8 +94,8 @@ class Flowgraph(gr.top_block):
         return self.nodes[node.name], node.sends.index(transmitter)
 
     def receiver(self, flow: str) -> Any:
-        """The block whose ports give this flow's packets and constellations."""
-        return self._hearing(self._network.sink(flow))
+        """The block whose ports give this flow's packets and guesses."""
+        return self._built[self._network.node_of(self._network.sink(flow)).name].end_of(flow)
 
     def _hearing(self, receiver: str) -> Any:
         return self.nodes[self._network.node_of(receiver).name]
@@ -112,8 +116,11 @@ class Flowgraph(gr.top_block):
         """Each source's, each receiver's, and any controller's."""
         network = self._network
         stats = {f"source_{flow}": source.stats() for flow, source in self.sources.items()}
-        for receiver in sorted(network.receivers, key=lambda name: (name != RELAY, name)):
-            stats[receiver] = self._built[network.node_of(receiver).name].receiver.stats()
+        if network.has_relay:
+            stats[RELAY] = self._hearing(RELAY).stats()
+        for flow in network.flows:
+            receiver = self._built[network.node_of(flow.sink).name].receiver
+            stats[flow.observer] = flow_stats(receiver.stats(), flow.name)
         return stats | ({"controller": self.controller.stats()} if self.controller else {})
 
     def listen(self, node: Any, port: str, handler: Callable[[Any], None]) -> None:
@@ -128,6 +135,9 @@ class Flowgraph(gr.top_block):
             self.connect((self.air, port), self.recorders[-1])
             if network.is_terminal(node):
                 self.listen(self.nodes[node.name], "sent", self.recorders[-1].note_sent)
+            for flow in network.flows_to(node) if network.is_shared else ():
+                sender = self.output(network.flow(flow).start)[0]
+                self.listen(sender, f"known_{flow}", self.recorders[-1].note_sent)
 
     def watch(self) -> Snapshots:
         snapshots = Snapshots(self)

@@ -22,7 +22,7 @@ _PAUSE_SECONDS = 0.1
 
 
 class Loopback:
-    """One run. A flow that `traffic` does not name carries random packets."""
+    """One run. A flow that `traffic` does not name carries its scheme's, or random ones."""
 
     def __init__(self, scenario: Scenario, traffic: Mapping[str, Traffic] | None = None) -> None:
         self.scenario = scenario
@@ -31,9 +31,11 @@ class Loopback:
             source._end_after(*scenario.room_bytes)
         for role, source in self.graph.sources.items() if scenario.awaited else ():
             source._end_when_delivered(role in scenario.awaited)
-        room = (ENDLESS_ROUNDS if scenario.awaited else scenario.rounds) * scenario.frame_room()
+        frames = ENDLESS_ROUNDS if scenario.awaited else scenario.rounds
+        room = frames * scenario.frame_room()
         self._traffic: dict[str, Traffic] = {
-            role: RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
+            role: scenario.own_traffic(role, frames)
+            or RandomTraffic(derive_seed(scenario.seed, role), scenario.packet_bytes, room)
             for role in self.graph.sources
         } | dict(traffic or {})
         self._last_packet_time = dict.fromkeys(self.graph.sources, 0.0)
@@ -109,4 +111,6 @@ class Loopback:
             # Of a frame that nothing can be told of, a coin gets half the bits right.
             unknown = round(report[f"fer_{flow}"] * rounds) - counts["guesses"]
             report[f"ber_{flow}"] = (counts["errors"] + unknown / 2) / rounds
+        for each in flows:
+            report |= each.figures()
         return report | scenario.air_figures(nodes, user_bytes, air_rounds, round_seconds)

@@ -3,6 +3,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from ..networks import ALL_FLOWS
 from ..nodes.base import Stats
 from ..nodes.file_receiver import FileReceiver
 from ..nodes.messages import MessageSink, Snapshots, byte_pdu, pdu_bytes
 from ..nodes.paths import ComplexArray
-from ..nodes.wiring import build_receiver
+from ..nodes.wiring import Built, build_receiver, flow_stats
 from ..testbed.checks import MAX_DESTINATION_MEMORY
 from ..testbed.recording import Recording, sent_frames
 from ..testbed.settings import FLOWS
@@ -35,9 +37,11 @@ class _Player(gr.sync_block):
         self.played = 0
         self._chunks = recording.dataset.chunks()
         self._chunk: ComplexArray = np.empty(0, np.complex64)
-        sent = recording.sent if recording.at_terminal else None
+        sent = recording.sent if recording.needs_frames else None
+        self._is_shared = recording.network.is_shared
         self._frames = sent_frames(sent) if sent else iter(())
-        self._places: deque[int] = deque(maxlen=self._AHEAD)
+        self._ahead = self._AHEAD * (len(ALL_FLOWS) - 1 if self._is_shared else 1)
+        self._places: deque[int] = deque(maxlen=self._ahead)
         self._port = pmt.intern("sent")
         self.message_port_register_out(self._port)
 
@@ -57,12 +61,13 @@ class _Player(gr.sync_block):
         return count
 
     def _give_frames(self, until: int) -> None:
-        while len(self._places) < self._AHEAD or self._places[0] <= until:
+        while len(self._places) < self._ahead or self._places[0] <= until:
             if (entry := next(self._frames, None)) is None:
                 break
             sample, round_, frame = entry
             self._places.append(sample)
-            self.message_port_pub(self._port, byte_pdu(frame, round=round_))
+            whose = {"flow": frame[0]} if self._is_shared and frame else {}
+            self.message_port_pub(self._port, byte_pdu(frame[len(whose) :], round=round_, **whose))
 
 
 class Replay:
@@ -71,27 +76,29 @@ class Replay:
     def __init__(self, recordings: Sequence[Recording], outputs: Mapping[str, Path | None]) -> None:
         self.constellations: dict[str, ComplexArray] = {}
         self._recordings = recordings
-        self._files = {flow: FileReceiver(outputs.get(flow)) for flow in FLOWS}
+        self._files = {flow: FileReceiver(outputs.get(flow)) for flow in ALL_FLOWS}
 
     def run(self, progress: Callable[[int], None] = lambda _: None) -> Report:
         """Calls `progress` with the samples decoded so far."""
-        results, done = [], 0
+        results: list[Report] = []
+        done = 0
         try:
             for recording in self._recordings:
                 stats = self._decode(recording, progress, done)
                 samples, rate = recording.dataset.samples, recording.samp_rate
                 done += samples
-                results.append(
+                results.extend(
                     {
                         "path": recording.name,
                         "node": recording.node,
-                        "flow": recording.flow,
+                        "flow": flow,
                         "samples": samples,
                         "samp_rate": rate,
                         "seconds": samples / rate if rate else None,
                         "stray_bytes": recording.dataset.stray_bytes,
-                        "stats": stats,
+                        "stats": flow_stats(stats, flow or ""),
                     }
+                    for flow in recording.flows or [None]
                 )
         finally:
             gaps = {flow: file.close() for flow, file in self._files.items()}
@@ -103,34 +110,34 @@ class Replay:
         return _figures(results) | {"files": files, "recordings": results}
 
     def _decode(self, recording: Recording, progress: Callable[[int], None], done: int) -> Stats:
-        graph, flow, network = gr.top_block("replay"), recording.flow, recording.network
+        graph, network = gr.top_block("replay"), recording.network
         member = network.node(str(recording.node))
-        memory = MAX_DESTINATION_MEMORY if recording.at_terminal else recording.memory
+        memory = MAX_DESTINATION_MEMORY if recording.needs_frames else recording.memory
         node = build_receiver(recording.mode, network, member, memory)
         if recording.dataset.samples == 0:
             return dict(node.stats())
         player = _Player(recording)
         graph.connect(player, node)
-        if recording.at_terminal:
+        if recording.needs_frames:
             graph.msg_connect(player, "sent", node, "sent")
-        packets = MessageSink(lambda pdu: self._store(str(flow), pdu))
-        if flow is None:
+        if not recording.flows:
             graph.connect(node, blocks.null_sink(gr.sizeof_gr_complex))
-        else:
-            graph.msg_connect(node, "out", packets, "in")
+        sinks = [MessageSink(partial(self._store, flow)) for flow in recording.flows]
+        for flow, sink in zip(recording.flows, sinks, strict=True):
+            graph.msg_connect(Built(node, {}).end_of(flow), "out", sink, "in")
         snapshots = Snapshots(graph)
         snapshots.watch(str(member.hears), node)
 
         def attend() -> None:
-            if packets.error:
-                raise packets.error
+            for error in filter(None, (player.error, *(sink.error for sink in sinks))):
+                raise error
             progress(done + player.played)
 
         run_graph(graph, attend)
         recording.mode.check_failure()
-        packets.drain()
-        if error := player.error or packets.error:
-            raise error
+        for sink in sinks:
+            sink.drain()
+        attend()
         self.constellations |= snapshots.points()
         return dict(node.stats())
 
@@ -142,8 +149,10 @@ def _figures(results: list[Report]) -> Report:
     """Over the rounds from each recording's first broadcast of data to its last."""
     figures: Report = {}
     throughputs, rounds = [], [0]
-    for flow in FLOWS:
+    for flow in ALL_FLOWS:
         parts = [each["stats"] for each in results if each["flow"] == flow]
+        if not parts and flow not in FLOWS:
+            continue
         total = {
             key: sum(part[key] for part in parts) for key in ("rounds", "frames", "bits", "symbols")
         }

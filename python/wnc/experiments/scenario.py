@@ -3,13 +3,17 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 from .._native import DATA_CARRIERS, MAX_PACKET_BYTES, simd_target
 from ..adaptation.planner import Choice
+from ..networks import ALL_FLOWS
 from ..nodes.base import Stats
 from ..nodes.conditions import Conditions
+from ..nodes.paths import checked_link, derive_seed
 from ..nodes.settings import Mode
+from ..nodes.traffic import KnownTraffic
 from ..options import Number, Option, SwitchOrAuto, option, options_of, whole
 from ..schemes.catalogue import built_in_options
 from ..schemes.scheme import sent_as
@@ -49,6 +53,7 @@ class Scenario(Mode, Conditions):
 
     def __init__(self, **values: Any) -> None:
         Mode.__init__(self, **values)
+        checked_link(self.topology, self.cut_link)
 
     def warnings(self, given: Iterable[str], spell: Any = str) -> Iterator[str]:
         given = list(given)
@@ -61,6 +66,10 @@ class Scenario(Mode, Conditions):
         # Acknowledgements take the feedback's way, even on a link.
         read = ("feedback_delay", "feedback_loss") if self.retransmits() else ()
         return [name for name in super().ignored(given) if name not in read]
+
+    def own_traffic(self, flow: str, frames: int) -> KnownTraffic | None:
+        """The packets that the scheme is made for, if it has any."""
+        return self.definition._traffic(self, derive_seed(self.seed, flow), frames)
 
     def with_user_data(self) -> "Scenario":
         """For a run with files or IP."""
@@ -99,13 +108,17 @@ class Scenario(Mode, Conditions):
         delivered = [count / total for count, total in zip(frames, rounds, strict=True)]
         peaks = [self.peak_throughput(role) for role in self.topology.flow_names]
         rates = [peak * share for peak, share in zip(peaks, delivered, strict=True)]
-        lost = [(total - count) / total for count, total in zip(frames, rounds, strict=True)]
+        # A flow that is left out has no frames to lose.
+        lost = [
+            (total - count) / total if peak else 0.0
+            for count, total, peak in zip(frames, rounds, peaks, strict=True)
+        ]
         return self._figures(self.own_choice(), rounds[0], rates, peaks, lost, wrong_packets)
 
     def report_nodes(self, nodes: Mapping[str, Stats], wrong_packets: int) -> Report:
         """The figures of a run through the modem, from its nodes' statistics."""
         sources = [nodes[f"source_{flow.name}"] for flow in self.topology.flows]
-        flows = [nodes[flow.sink] for flow in self.topology.flows]
+        flows = [nodes[flow.observer] for flow in self.topology.flows]
         a, b = sources[0], sources[-1]
         rounds = [
             max(1, each["data_rounds"]) if self.is_open_ended() else self.rounds for each in sources
@@ -113,11 +126,14 @@ class Scenario(Mode, Conditions):
         if self.adapt:
             symbols = self.symbols * DATA_CARRIERS
             report = self._figures(
-                Choice(a["nb"], b["ns"], a["rate_b"] or None, b["rate_s"] or None),
+                Choice(a["nb"], b["ns"], a["rate_b"] or None, b["rate_s"] or None, a["variant"]),
                 rounds[0],
                 [flow["bits"] / (n * symbols) for flow, n in zip(flows, rounds, strict=True)],
                 [each["bits"] / (max(1, each["data_rounds"]) * symbols) for each in sources],
-                [(n - flow["frames"]) / n for flow, n in zip(flows, rounds, strict=True)],
+                [
+                    max(0, n - each["rounds_left_out"] - flow["frames"]) / n
+                    for each, flow, n in zip(sources, flows, rounds, strict=True)
+                ],
                 wrong_packets,
             ) | {"mode_changes": a["mode_changes"], **sent_as(a)}
         else:
@@ -147,7 +163,7 @@ class Scenario(Mode, Conditions):
         Feedback and reports take another way than the air, so goodput does not pay for them. Nor
         do files pay for the rounds after their last packet, while its acknowledgement travels.
         """
-        sinks = {flow.name: nodes[flow.sink] for flow in self.topology.flows}
+        sinks = {flow.name: nodes[flow.observer] for flow in self.topology.flows}
         waited = min((sinks[flow]["rounds_since_packet"] for flow in self.awaited), default=0)
         bytes_per_round = sum(
             size / max(1, rounds - (waited if flow in self.awaited else 0))
@@ -157,8 +173,7 @@ class Scenario(Mode, Conditions):
         control += nodes.get("relay", {}).get("steering_bytes", 0)
         control += sum(sink["acknowledgement_bytes"] for sink in sinks.values())
         if self.adapt:
-            observers = ("relay", *(flow.sink for flow in self.topology.flows))
-            control += sum(nodes[each]["report_bytes"] for each in observers)
+            control += sum(nodes[each]["report_bytes"] for each in self.topology.observers)
         return {
             "goodput_bps": 8 * bytes_per_round / round_seconds,
             "control_bps": 8 * control / (max(1, nodes["source_a"]["rounds"]) * round_seconds),
@@ -176,6 +191,8 @@ class Scenario(Mode, Conditions):
         """The lists have an entry for each flow."""
         throughput = sum(rates) / len(rates)
         payloads = self.topology.payloads(self.format())
+        # Every report has B's keys.
+        flows = ALL_FLOWS[: max(2, len(lost))]
         report = {
             "scheme": self.definition.name,
             "network": self.topology.name,
@@ -185,10 +202,8 @@ class Scenario(Mode, Conditions):
             "throughput": throughput,
             "peak_throughput": sum(peaks) / len(peaks),
             "sum_rate": sum(rates) * payloads[0] / sum(payloads),
-            "fer_a": lost[0],
-            "fer_b": lost[1] if len(lost) > 1 else None,
-            "ber_a": None,
-            "ber_b": None,
+            **{f"fer_{flow}": share for flow, share in zip_longest(flows, lost)},
+            **{f"ber_{flow}": None for flow in flows},
             "wrong_packets": wrong_packets,
         }
         code = self.definition.code

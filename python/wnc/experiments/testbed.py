@@ -21,9 +21,10 @@ from ..nodes.paths import ComplexArray
 from ..nodes.places import descriptor_path
 from ..nodes.settings import Mode
 from ..nodes.traffic import FileTraffic, PipeTraffic
+from ..nodes.wiring import flow_stats
 from ..testbed.checks import check_consistent, inexact_tuning
 from ..testbed.file import save_testbed, with_transmit_defaults
-from ..testbed.settings import ALL_NODES, FLOWS, LOOPBACK, Endpoint, Origin, Testbed
+from ..testbed.settings import ALL_NODES, LOOPBACK, Endpoint, Origin, Testbed
 from .processes import Entry, NodeProcess, stop_all
 from .scenario import Report, Scenario
 
@@ -87,11 +88,6 @@ def _heard_until(stats: Report) -> float:
     return float(stats.get("radio_time", 0) - stats.get("lag", 0))
 
 
-def _own(stats: Report) -> Report:
-    """Without those of the node's parts."""
-    return {key: value for key, value in stats.items() if key not in (*FLOWS, "controller")}
-
-
 def _free_ports(count: int) -> list[int]:
     free: list[int] = []
     for port in random.SystemRandom().sample(_PORTS, 1000):
@@ -147,7 +143,7 @@ class VirtualTestbed:
             for node in self._nodes.values():
                 node.check_ended_well()
             for flow, traffic in self._traffic.items():
-                final = self._nodes[self._testbed.receiver(flow)].stats
+                final = flow_stats(self._nodes[self._testbed.receiver(flow)].stats, flow)
                 if final["file"] and isinstance(traffic, FileTraffic):
                     traffic.receive_copy(scratch / flow, final["gaps"])
                 elif file := final["file"]:
@@ -235,7 +231,7 @@ class VirtualTestbed:
         if not all(map(self._testbed.shares_time, self._testbed.nodes())):
             last, deadline = float("inf"), time.monotonic() + under_way + 0.5
         for flow in self._testbed.network.flow_names:
-            node = self._nodes[f"destination_{flow}"]
+            node = self._nodes[self._testbed.receiver(flow)]
             while _heard_until(node.stats) < last and time.monotonic() < deadline:
                 node.check_running()
                 time.sleep(_POLL_SECONDS)
@@ -245,12 +241,11 @@ class VirtualTestbed:
         stats = {name: node.stats for name, node in self._nodes.items()}
         nodes = {}
         for flow in self._testbed.network.flow_names:
-            sender = stats[testbed.sender(flow)]
-            nodes[f"source_{flow}"] = _own(sender) | sender[flow]
+            nodes[f"source_{flow}"] = flow_stats(stats[testbed.sender(flow)], flow)
         relays = ["relay"] if testbed.network.has_relay else []
         nodes |= {name: stats[name] for name in relays}
         nodes |= {
-            f"destination_{flow}": _own(stats[testbed.receiver(flow)])
+            f"destination_{flow}": flow_stats(stats[testbed.receiver(flow)], flow)
             for flow in self._testbed.network.flow_names
         }
         if testbed.mode.adapt:

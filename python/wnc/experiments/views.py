@@ -29,6 +29,17 @@ _TERMINAL_PANELS = {
 _LINK_PANELS: dict[str, tuple[int, int, str, str, tuple[str, ...]]] = {
     "destination_a.broadcast": (0, 0, "The receiver", "tab:green", ("snr_db",))
 }
+_JOINT_PANELS = {
+    "relay.collision": _PANELS["relay.collision"],
+    "destination_ab.broadcast": (0, 1, "Destination hears the relay", "tab:green", ("snr_bc_db",)),
+}
+
+
+def _sink_panels(network: Network) -> dict[str, tuple[int, int, str, str, tuple[str, ...]]]:
+    return {
+        f"{flow.sink}.broadcast": (0, column, f"Sink {flow.name.upper()}", "tab:green", ("snr_db",))
+        for column, flow in enumerate(network.flows)
+    }
 
 
 def save_views(
@@ -40,8 +51,12 @@ def save_views(
 ) -> None:
     columns, panels = (2, _TERMINAL_PANELS) if network.has_terminals else (3, _PANELS)
     rows = 2
-    if not network.has_relay:
+    if network.is_shared:
+        rows, columns, panels = 1, len(network.flows), _sink_panels(network)
+    elif not network.has_relay:
         rows, columns, panels = 1, 1, _LINK_PANELS
+    elif len(network.receivers) == 2:
+        columns, panels = 2, _JOINT_PANELS
     figure = Figure(figsize=(max(6.4, 4.2 * columns), max(6.4, 4.1 * rows)), layout="constrained")
     figure.suptitle(heading, parse_math=False)
     axes = figure.subplots(rows, columns, squeeze=False)
@@ -50,7 +65,7 @@ def save_views(
         panel.set(title=title, xlabel="in-phase", ylabel="quadrature", aspect="equal")
         panel.grid(alpha=0.3)
         if view in points:
-            stats = nodes[view.partition(".")[0]]
+            stats = nodes.get(view.partition(".")[0]) or nodes[network.flows[0].observer]
             panel.set_title(f"{title}, {' and '.join(f'{stats[key]:.1f}' for key in snrs)} dB")
             _constellation(panel, points[view], colour)
         else:
@@ -59,6 +74,8 @@ def save_views(
         _phases(axes[1][0], nodes["relay"]["phase_deg"])
     elif network.has_relay:
         axes[1][0].set_axis_off()
+    if panels is _JOINT_PANELS:
+        axes[1][1].set_axis_off()
     figure.savefig(path, dpi=90)
 
 

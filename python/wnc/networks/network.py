@@ -8,6 +8,8 @@ from .._native import PREAMBLE_SYMBOLS, SYMBOL_SIZE, Format, Padding
 
 #: The transmitter, and the receiver, of the node that forwards.
 RELAY = "relay"
+#: The names that flows may have.
+ALL_FLOWS = ("a", "b", "c", "d", "e")
 
 
 class Member(NamedTuple):
@@ -31,13 +33,25 @@ class Link(NamedTuple):
     snr: str
     #: The link whose path it takes in the other direction.
     reverses: str | None = None
+    #: It is this many times `snr_step_db` under its SNR.
+    steps: int = 0
 
 
 class Flow(NamedTuple):
-    #: Also that of the transmitter at which it starts.
     name: str
     #: The receiver that delivers it.
     sink: str
+    #: The transmitter that it shares with other flows. Any other has its flow's name.
+    shared: str | None = None
+
+    @property
+    def start(self) -> str:
+        return self.shared or self.name
+
+    @property
+    def observer(self) -> str:
+        """What reports and statistics call its end."""
+        return f"destination_{self.name}"
 
 
 @dataclass(frozen=True)
@@ -75,8 +89,8 @@ class Network:
 
     def uplink(self, flow: str) -> Link:
         """The first hop of a flow."""
-        end = RELAY if self.has_relay else self.sink(flow)
-        return next(link for link in self.links if (link.sender, link.receiver) == (flow, end))
+        ends = self.flow(flow).start, RELAY if self.has_relay else self.sink(flow)
+        return next(link for link in self.links if (link.sender, link.receiver) == ends)
 
     def arriving(self, receiver: str, slot: int) -> list[Link]:
         return [
@@ -85,22 +99,35 @@ class Network:
             if link.receiver == receiver and link.sender in self.slots[slot]
         ]
 
+    def flow(self, name: str) -> Flow:
+        return next(each for each in self.flows if each.name == name)
+
     def sink(self, flow: str) -> str:
-        return next(each.sink for each in self.flows if each.name == flow)
+        return self.flow(flow).sink
 
     def flows_from(self, node: Member) -> tuple[str, ...]:
-        return tuple(flow.name for flow in self.flows if flow.name in node.sends)
+        return tuple(flow.name for flow in self.flows if flow.start in node.sends)
 
-    def flow_to(self, node: Member) -> str | None:
-        return next((flow.name for flow in self.flows if flow.sink == node.hears), None)
+    def flows_to(self, node: Member) -> tuple[str, ...]:
+        return tuple(flow.name for flow in self.flows if flow.sink == node.hears)
 
     def is_terminal(self, node: Member) -> bool:
         """Whether it sends one flow and delivers another, and so knows what it must cancel."""
-        return bool(self.flows_from(node) and self.flow_to(node))
+        return bool(self.flows_from(node) and self.flows_to(node))
 
     @property
     def flow_names(self) -> tuple[str, ...]:
         return tuple(flow.name for flow in self.flows)
+
+    @property
+    def observers(self) -> tuple[str, ...]:
+        """Those who report: any relay, and the end of each flow."""
+        return (*[RELAY] * self.has_relay, *(flow.observer for flow in self.flows))
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether its flows share a transmitter, so that each sink must be given the others."""
+        return any(flow.shared for flow in self.flows)
 
     @property
     def has_relay(self) -> bool:

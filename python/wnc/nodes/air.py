@@ -5,11 +5,28 @@ from dataclasses import replace
 from typing import Any
 
 from .._native import air_emitter, air_front_end, air_link, feedback_channel, round_samples
-from ..arguments import checked_number, typed
-from ..networks import BUTTERFLY, LINK, LINK_SNRS, RELAY, TWO_WAY, Network
+from ..arguments import checked_count, checked_number, typed
+from ..networks import (
+    ALL_FLOWS,
+    BUTTERFLY,
+    LINK_SNRS,
+    MULTIPLE_ACCESS,
+    RELAY,
+    TWO_WAY,
+    Network,
+    group_of,
+)
 from .base import Node
 from .conditions import Conditions, check_conditions
-from .paths import Levels, clock_rate, derive_seed, draw_paths, fading_seed, offset_ppm
+from .paths import (
+    Levels,
+    checked_link,
+    clock_rate,
+    derive_seed,
+    draw_paths,
+    fading_seed,
+    offset_ppm,
+)
 from .room import Room
 
 
@@ -52,12 +69,15 @@ class Air(Node):
         tone_db: float | None = None,
         tone_hz: float | None = None,
         noise_burst_db: float | None = None,
+        snr_step_db: float = 0.0,
+        cut_link: str | None = None,
     ) -> None:
         network = self._network
         super().__init__(type(self).__name__, len(network.transmitters), len(network.receivers))
         snrs = {"snr_mac": snr_mac, "snr_bc": snr_bc, "snr_hsi": snr_hsi, "snr_direct": snr_direct}
         check_conditions(**snrs, delay_b=delay_b, clock_ppm=clock_ppm)
         check_conditions(feedback_delay=feedback_delay, fade_rounds=fade_rounds)
+        check_conditions(snr_step_db=snr_step_db)
         faults: dict[str, Any] = {
             "source_clock_ppm": source_clock_ppm,
             "rician_db": rician_db,
@@ -79,7 +99,8 @@ class Air(Node):
 
         self._samp_rate = samp_rate
         self._paths = draw_paths(network, seed, taps, phase_deg, delay_b)
-        self._levels = Levels(network, snrs, gain_b_db)
+        uneven = {"snr_step_db": snr_step_db, "cut_link": cut_link}
+        self._levels = Levels(network, snrs | uneven, gain_b_db)
         self.links = {
             link.name: air_link(
                 phase_deg=self._paths[link.name].phase_deg,
@@ -125,7 +146,7 @@ class Air(Node):
         )
         self._feedback._follow(self.links[network.uplink("a").name])
         if not network.has_relay:
-            self._feedback._leave_out_relay()
+            self._feedback._leave_out_relay(len(network.flows))
         if network.has_relay or await_reports:
             clock = network.transmitters.index(RELAY) if network.has_relay else 0
             self.connect((self, clock), self._feedback)
@@ -238,12 +259,51 @@ class two_way_air(Air):
         self._set_snr(snr_mac=snr_mac, snr_bc=snr_bc)
 
 
-class _LinkAir(Air):
-    _network = LINK
+class NetworkAir(Air):
+    def __init__(self, network: Network, **options: Any) -> None:
+        self._network = network
+        super().__init__(**options)
+
+
+class multiple_access_air(Air):
+    """The links of two sources and a relay to one destination, and the feedback's way back.
+
+    The inputs are what A, B and the relay send. The outputs are what the relay and the destination
+    hear. `snr_hsi` is from each source to the destination. The options are those of butterfly_air.
+    """
+
+    _network = MULTIPLE_ACCESS
+
+    def set_snr(self, snr_mac: float, snr_hsi: float, snr_bc: float) -> None:
+        self._set_snr(snr_mac=snr_mac, snr_hsi=snr_hsi, snr_bc=snr_bc)
+
+    def set_cut_link(self, cut_link: str | None) -> None:
+        """Erases one slot with "a_side", "b_side" or "broadcast", or none."""
+        self._levels.cut_link = checked_link(self._network, cut_link)
+        self._set_snr()
+
+
+class group_air(NetworkAir):
+    """The paths from a group_sender to its sinks, and the way back of their reports.
+
+    A's sink has `snr_mac`, and each further one `snr_step_db` less. The options are those of
+    butterfly_air.
+    """
+
+    @typed
+    def __init__(self, sinks: int = 2, snr_mac: float = 40.0, **options: Any) -> None:
+        network = group_of(checked_count("sinks", sinks, 2, len(ALL_FLOWS)))
+        super().__init__(network, snr_mac=snr_mac, **options)
+
+    def set_snr(self, snr_mac: float) -> None:
+        self._set_snr(snr_mac=snr_mac)
 
 
 def air_of(network: Network, **options: Any) -> Air:
     """Takes the arguments of butterfly_air, and leaves out the SNRs of links that it lacks."""
-    kind: type[Air] = next(each for each in Air.__subclasses__() if each._network is network)
     lacking = LINK_SNRS - {link.snr for link in network.links}
-    return kind(**{name: value for name, value in options.items() if name not in lacking})
+    given = {name: value for name, value in options.items() if name not in lacking}
+    for kind in (butterfly_air, two_way_air):
+        if kind._network is network:
+            return kind(**given)
+    return NetworkAir(network, **given)

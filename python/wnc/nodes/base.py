@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the hierarchical blocks share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from gnuradio import gr
@@ -13,8 +14,9 @@ Stats = dict[str, Any]
 class Node(gr.hier_block2):
     """A hierarchical block with complex streams, whose parts report on one `stats` port."""
 
-    def __init__(self, name: str, inputs: int, outputs: int) -> None:
-        super().__init__(name, _streams(inputs), _streams(outputs))
+    def __init__(self, name: str, inputs: int, outputs: int, *, gives_bytes: bool = False) -> None:
+        given = gr.io_signature(outputs, outputs, 1) if gives_bytes else _streams(outputs)
+        super().__init__(name, _streams(inputs), given)
         self._reporters: list[Any] = []
         self.message_port_register_hier_out("stats")
 
@@ -29,8 +31,12 @@ class Node(gr.hier_block2):
             self._expose(port, part, inner_port or port, inward=True)
 
     def _give(self, port: str, part: Any, inner_port: str | None = None) -> None:
+        self._give_all(port, [part], inner_port)
+
+    def _give_all(self, port: str, parts: Iterable[Any], inner_port: str | None = None) -> None:
         self.message_port_register_hier_out(port)
-        self._expose(port, part, inner_port or port, inward=False)
+        for part in parts:
+            self._expose(port, part, inner_port or port, inward=False)
 
     def _expose(self, port: str, part: Any, inner_port: str, *, inward: bool) -> None:
         expose_port(self.to_hier_block2(), port, part.to_basic_block(), inner_port, inward=inward)

@@ -60,8 +60,8 @@ class source(Node):
         reliable: bool = False,
         queue_bytes: int = 0,
     ) -> None:
-        super().__init__("source", 0, 1)
-        self._retuned: Callable[[Choice], Choice] = lambda asked: asked
+        retuned: Callable[[Choice], Choice] | None = None
+        variant, is_shared = 0, False
         if not is_core_name(scheme):
             loaded = as_mode(scheme)
             mode = with_block_settings(
@@ -75,7 +75,7 @@ class source(Node):
                 prerotation=prerotation,
                 adapt=adapt or None,
             )
-            nb, ns, rate_b, rate_s = mode.own_choice()
+            nb, ns, rate_b, rate_s, variant = mode.own_choice()
             gray, symbols, prerotation, adapt = (
                 mode.gray,
                 mode.symbols,
@@ -83,9 +83,11 @@ class source(Node):
                 mode.adapt,
             )
             scheme, book = mode.definition._core_name(mode), loaded.book()
-            self._retuned = partial(mode.definition._retuned, mode)
+            retuned, is_shared = partial(mode.definition._retuned, mode), mode.topology.is_shared
         elif adapt:
-            nb, ns, rate_b, rate_s = find_scheme(str(scheme))._safe_choice(adapt, symbols)
+            nb, ns, rate_b, rate_s, variant = find_scheme(str(scheme))._safe_choice(adapt, symbols)
+        super().__init__("source", 0, 1, gives_bytes=is_shared)
+        self._retuned = retuned
         self._adapts, self._book = bool(adapt), book
         self._encoder = source_encoder(
             role,
@@ -103,15 +105,17 @@ class source(Node):
             await_order=self._adapts,
             book=book,
             reliable=reliable,
+            variant=variant,
         )
         if queue_bytes:
             self._encoder._limit_queue(checked_count("queue_bytes", queue_bytes, 0, 1 << 24))
-        framer = ofdm_framer()
-        self.connect(self._encoder, framer, self)
+        # Flows that share a transmitter give their labels to a group_sender.
+        framers = [] if is_shared else [ofdm_framer()]
+        self.connect(self._encoder, *framers, self)
         self._take("in", self._encoder)
         self._take("feedback", self._encoder)
         self._give("sent", self._encoder)
-        self._report(self._encoder, framer)
+        self._report(self._encoder, *framers)
 
     @typed
     def send(self, packet: bytes) -> bool:
@@ -126,9 +130,9 @@ class source(Node):
         """Sends only this many more data rounds, and then probes."""
         self._encoder._allow_data(rounds)
 
-    def _end_after(self, bytes_a: int, bytes_b: int) -> None:
-        """Ends once both flows have had room for so many bytes, in whichever modes."""
-        self._encoder._end_after(bytes_a, bytes_b)
+    def _end_after(self, *room_bytes: int) -> None:
+        """Ends once each flow has had room for so many bytes, in whichever modes."""
+        self._encoder._end_after(room_bytes)
 
     def _end_when_delivered(self, awaited: bool) -> None:
         """Ends once the sources that are `awaited` are finished, and their packets have arrived."""
@@ -143,7 +147,7 @@ class source(Node):
 
     def _set_mode(self, asked: Choice, partner: source_encoder | None = None) -> None:
         if not self._adapts:
-            nb, ns, rate_b, rate_s = self._retuned(asked)
+            nb, ns, rate_b, rate_s, _ = self._retuned(asked) if self._retuned else asked
             self._encoder.set_mode(nb, ns, rate_b=rate_b, rate_s=rate_s, partner=partner)
 
     @typed
@@ -225,6 +229,8 @@ class destination(Node):
     """
 
     _constellation_ports = ("overheard", "broadcast")
+    #: How many roles there are.
+    _flows = 2
 
     @typed
     def __init__(
@@ -239,8 +245,11 @@ class destination(Node):
         super().__init__("destination", 1, 0)
         receiver, decoder = (
             ofdm_receiver(flywheel=overhears),
-            destination_decoder(role, memory=memory, book=_book_of(scheme, book)),
+            destination_decoder(
+                role, memory=memory, book=_book_of(scheme, book), flows=self._flows
+            ),
         )
+        self._decoder = decoder
         self.connect(self, receiver, decoder)
         for port in ("out", "report", "broadcast", "overheard"):
             self._give(port, decoder)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..arguments import MAX_SEED, checked_count, checked_number
-from ..options import Number, option, options_of, whole
+from ..networks import NETWORKS
+from ..options import Number, OneOf, option, options_of, whole
 from .paths import MAX_TAPS
 
 SNR = Number(-50, 200)
@@ -14,6 +15,7 @@ SNR = Number(-50, 200)
 _DELAY_B = Number(-42_720, 42_720)
 _HERTZ = Number(-5e8, 5e8)
 _INTERFERENCE = Number(-100, 60)
+_LINKS = tuple(dict.fromkeys(link.name for each in NETWORKS.values() for link in each.links))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +94,12 @@ class Conditions:
         "source.",
         "dB",
         "none",
+    )
+    snr_step_db: float = option(
+        0.0, Number(0, 40), "In a group: how much weaker each sink is than the one before.", "dB"
+    )
+    cut_link: str | None = option(
+        None, OneOf(_LINKS, optional=True), "A link that carries nothing.", unset="none"
     )
 
     def _block_fading_db(self) -> float | None:

@@ -9,9 +9,8 @@ import pmt
 from gnuradio import gr
 
 from .._native import DEFAULT_SCHEME
-from ..adaptation.calibration import stored_calibration
-from ..adaptation.controller import Controller, Order
-from ..adaptation.reports import OBSERVERS, ROUNDS, parse_report, rounds_ahead
+from ..adaptation.controller import Decider, Order
+from ..adaptation.reports import ALL_OBSERVERS, ROUNDS, parse_report, rounds_ahead
 from ..arguments import checked_count, checked_number, typed
 from ..networks import NETWORKS
 from ..schemes.catalogue import find_scheme
@@ -22,13 +21,6 @@ _IN, _OUT, _STATS = pmt.intern("in"), pmt.intern("out"), pmt.intern("stats")
 _MAX_BACKLOG = 4096
 #: Without lockstep, an order is for this many rounds after the one reported.
 _LEAD_ROUNDS = 32
-_MARGIN_NAMES = {
-    ("relay", 0): "margin_mac_db",
-    ("destination_a", 0): "margin_bc_a_db",
-    ("destination_b", 0): "margin_bc_b_db",
-    ("destination_a", 1): "margin_hsi_a_db",
-    ("destination_b", 1): "margin_hsi_b_db",
-}
 
 
 class mode_controller(gr.basic_block):
@@ -77,23 +69,18 @@ class mode_controller(gr.basic_block):
         with self._lock:
             self._controller = controller
 
-    def _new_controller(self, kind: str) -> Controller:
+    def _new_controller(self, kind: str) -> Decider:
         scheme = find_scheme(self._scheme)
         name = self._network or scheme.networks[0]
         if name not in scheme.networks:
             raise ValueError(f"network must be {' or '.join(scheme.networks)}, not {name!r}")
-        network = NETWORKS[name]
-        families = scheme._families(network, kind, self._symbols, stored_calibration())
-        return Controller(families, self._patience, self._margin_db, network.has_side_links)
+        return scheme._controller(
+            NETWORKS[name], kind, self._symbols, self._patience, self._margin_db
+        )
 
     def stats(self) -> Stats:
         with self._lock:
-            controller = self._controller
-            if controller is None:
-                return dict(self._counts)
-            margins = {name: controller.margins[key].db for key, name in _MARGIN_NAMES.items()}
-            state = {"family": controller.family.name, "moving": controller.moving}
-            return self._counts | controller.choice._asdict() | state | margins
+            return self._counts | (self._controller.stats() if self._controller else {})
 
     def _take(self, message: Any) -> None:
         is_pdu = is_byte_pdu(message)
@@ -112,6 +99,8 @@ class mode_controller(gr.basic_block):
 
     def _take_report(self, data: bytes) -> None:
         report = parse_report(data)
+        if report and self._controller and report.observer not in self._controller.observers:
+            report = None
         behind = self.nmsgs(_IN) > _MAX_BACKLOG
         self._counts[
             "reports_malformed" if report is None else "reports_dropped" if behind else "reports"
@@ -151,7 +140,9 @@ class mode_controller(gr.basic_block):
             "rate_b": float(choice.rate_b or 0),
             "rate_s": float(choice.rate_s or 0),
         }
-        if family.scheme:
+        if choice.variant:
+            fields["variant"] = choice.variant
+        if family and family.scheme:
             fields |= {
                 "scheme": family.scheme,
                 "symbols": family.planner.symbols,
@@ -162,4 +153,4 @@ class mode_controller(gr.basic_block):
 
 def report_pdu(observer: str, record: bytes) -> Any:
     """A report as a node publishes it."""
-    return byte_pdu(record, observer=OBSERVERS.index(observer))
+    return byte_pdu(record, observer=ALL_OBSERVERS.index(observer))

@@ -77,25 +77,38 @@ def fading_seed(seed: int, link: Link) -> int:
 class Levels:
     """Each receiver's noise, and the gains that give its links their SNRs.
 
-    `snrs` is by option. At those first given, each receiver has its strongest link at unit gain.
+    `snrs` is by option, and may have `snr_step_db` and `cut_link` too. At the SNRs first given,
+    each receiver has its strongest link at unit gain.
     """
 
     def __init__(self, network: Network, snrs: Mapping[str, Any], gain_b_db: float) -> None:
         self.snrs = {link.snr: snrs[link.snr] for link in network.links}
         self.gain_b_db = gain_b_db
+        self._step_db = snrs.get("snr_step_db", 0.0)
+        self.cut_link = checked_link(network, snrs.get("cut_link"))
         self.links = [link for link in network.links if snrs[link.snr] is not None]
         self.unit_snr: dict[str, float] = {
-            receiver: max(snrs[link.snr] for link in self.links if link.receiver == receiver)
+            receiver: max(self._snr(link) for link in self.links if link.receiver == receiver)
             for receiver in network.receivers
         }
         self._uplink_b = network.uplink("b").name if network.has_relay else ""
 
     def gain_db(self, link: Link) -> float:
-        snr = self.snrs[link.snr]
-        if snr is None:
+        if self.snrs[link.snr] is None or link.name == self.cut_link:
             return SILENT_DB
         extra = self.gain_b_db if self._uplink_b in (link.name, link.reverses) else 0
-        return float(snr - self.unit_snr[link.receiver] + extra)
+        return self._snr(link) - self.unit_snr[link.receiver] + extra
+
+    def _snr(self, link: Link) -> float:
+        return float(self.snrs[link.snr] - link.steps * self._step_db)
+
+
+def checked_link(network: Network, name: str | None) -> str | None:
+    names = [link.name for link in network.links]
+    if name and name not in names:
+        known = f"one of {', '.join(names)} in the network {network.name}"
+        raise ValueError(f"cut_link must be {known}, not {name!r}")
+    return name
 
 
 def clock_rate(network: Network, end: str, clock_ppm: float, source_clock_ppm: float) -> float:

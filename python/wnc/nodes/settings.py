@@ -92,7 +92,9 @@ class Mode:
         """Raises ValueError for settings that cannot run."""
         shared = {each.name: each.default for each in fields(self) if each.name != "own"}
         vars(self).update({name: values.pop(name, default) for name, default in shared.items()})
-        if self.scheme == DEFAULT_SCHEME and len(able := schemes_of(self.network)) == 1:
+        if self.scheme == DEFAULT_SCHEME and DEFAULT_SCHEME not in (
+            able := schemes_of(self.network) or [DEFAULT_SCHEME]
+        ):
             vars(self)["scheme"] = able[0]
         known = self.scheme_options()
         for name in values.keys() - known.keys():
@@ -116,7 +118,7 @@ class Mode:
 
     @property
     def topology(self) -> Network:
-        return NETWORKS[self.network or self.definition.networks[0]]
+        return self.definition._sized(self, NETWORKS[self.network or self.definition.networks[0]])
 
     def scheme_options(self) -> dict[str, Option]:
         """This scheme's, and the built-in ones', which sweeps and files may hold for any."""
@@ -139,8 +141,8 @@ class Mode:
                 raise ValueError(f"{name} must be from 0.1 to 0.95, not 0")
         for name, declared in self.scheme_options().items():
             if declared._exclusive and self.own[name] and name not in scheme._own_options():
-                owner = next(each for each in built_in().values() if name in each._own_options())
-                raise ValueError(f"{name} is only for the {owner.name} scheme")
+                owners = [key for key, each in built_in().items() if name in each._own_options()]
+                raise ValueError(f"{name} is only for the {' or the '.join(owners)} scheme")
         vars(self).update(scheme._completed(self))
         if self.adapt and (self.rate_b or self.rate_s):
             raise ValueError("adapt chooses the code rates, so give none")
@@ -157,6 +159,8 @@ class Mode:
         unused = {*self.values(), *LINK_SNRS} - read
         if not self.topology.has_relay:
             unused |= {*_OF_TWO_SOURCES}
+        if not any(link.steps for link in self.topology.links):
+            unused.add("snr_step_db")
         return [name for name in given if name in unused]
 
     def changed(self) -> list[str]:
@@ -249,9 +253,9 @@ class Mode:
         return planned if self.prerotation else planned.without_prerotation(self.book())
 
     def _format_of(self, choice: Choice) -> Format:
-        nb, ns, rate_b, rate_s = choice
+        nb, ns, rate_b, rate_s, variant = choice
         name = self.definition._core_name(self)
-        return Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, name, self.book())
+        return Format(nb, ns, self.symbols, rate_b, rate_s, self.gray, name, self.book(), variant)
 
     def flow(self, role: str) -> tuple[int, float | None]:
         """A terminal's bits and rate. The bits are 0 if it adapts."""
@@ -275,7 +279,7 @@ class Mode:
 
     def can_retransmit(self) -> bool:
         rooms = (self.format().frame_room(flow) for flow in self.topology.flow_names)
-        return min(rooms) >= LEAST_RELIABLE_ROOM
+        return min(filter(None, rooms), default=0) >= LEAST_RELIABLE_ROOM
 
     def margin(self, sends_files: bool, reliable: bool = False) -> float:
         """The controller's, in dB. A file has no use for speed that costs it a frame for good."""

@@ -34,6 +34,10 @@ class Traffic(ABC):
     def has_ended(self) -> bool:
         return False
 
+    def figures(self) -> dict[str, Any]:
+        """Keys that the run's report gains."""
+        return {}
+
     @abstractmethod
     def receive(self, sequence: int, packet: bytes) -> None: ...
 

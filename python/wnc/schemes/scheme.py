@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._native import Book
-from ..adaptation.calibration import Calibration
+from ..adaptation.calibration import Calibration, Floats, stored_calibration
+from ..adaptation.controller import Controller, Decider
 from ..adaptation.planner import Choice, Family, Planner
 from ..networks import RELAYED, Network
 from ..options import Option, by_name
@@ -15,6 +16,7 @@ from .python.interface import ChannelCode, Codec
 
 if TYPE_CHECKING:
     from ..nodes.settings import Mode
+    from ..nodes.traffic import KnownTraffic
 
 Report = dict[str, Any]
 
@@ -63,6 +65,10 @@ class Scheme:
     def _core_name(self, mode: "Mode") -> str:
         """That of the core's scheme, which headers carry."""
         return "python"
+
+    def _sized(self, mode: "Mode", network: Network) -> Network:
+        """The network with as many nodes as its options ask for."""
+        return network
 
     def _tables(self, mode: "Mode", guard: Guard) -> Book | None:
         """What its nodes must share besides any `code`."""
@@ -134,6 +140,16 @@ class Scheme:
         """The first has the safe choice."""
         return [Family(self._planner(kind, symbols, calibration), self.name)]
 
+    def _controller(
+        self, network: Network, kind: str, symbols: int, patience: int, spare_db: float
+    ) -> Decider:
+        families = self._families(network, kind, symbols, stored_calibration())
+        return Controller(families, patience, spare_db, network.has_side_links)
+
+    def _settled_at(self, snrs_db: Sequence[Floats]) -> Mapping[str, Any]:
+        """Without a relay: the settings that its controller would reach on each flow's carriers."""
+        raise ValueError(self._cannot_adapt())
+
     def _cannot_adapt(self) -> str:
         from .catalogue import built_in
 
@@ -142,9 +158,13 @@ class Scheme:
 
     def _fixed_at(self, choice: Choice) -> Mapping[str, Any]:
         """The settings that hold it at one of the planner's choices."""
-        return choice._asdict()
+        return choice.options()
 
     # What its runs say.
+
+    def _traffic(self, mode: "Mode", seed: int, frames: int) -> "KnownTraffic | None":
+        """The packets that it is made for, each of which fills a frame. None for random ones."""
+        return None
 
     def _figures(self, mode: "Mode", choice: Choice, throughputs: Sequence[float]) -> Report:
         """A report's keys that describe the mode. `throughputs` has each flow's."""
@@ -181,6 +201,10 @@ class Scheme:
         Each name ends in "relay" or "destination".
         """
         return {}
+
+    def _real_time_case(self) -> Mapping[str, Any] | None:
+        """The settings with which `wnc bench networks` times its whole network, if it does."""
+        return None
 
 
 class CoreScheme(Scheme):

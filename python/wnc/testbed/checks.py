@@ -7,13 +7,15 @@ from ipaddress import IPv4Address
 from itertools import combinations
 from pathlib import Path
 
+from ..networks import ALL_FLOWS, MULTIPLE_ACCESS
 from ..nodes.conditions import AIR_OPTIONS
 from ..nodes.files import MIN_FILE_PACKET
+from ..nodes.paths import checked_link
 from ..nodes.places import same_file
 from ..nodes.room import Room
 from . import n210
 from .models import unfit_settings
-from .settings import FLOWS, N210, OTHER, SEPARATE_SOURCES, TERMINALS, Endpoint, Testbed
+from .settings import N210, OTHER, SEPARATE, SEPARATE_SOURCES, TERMINALS, Endpoint, Testbed
 
 #: A dotted key, and what is the matter with it.
 Finding = tuple[str, str]
@@ -82,6 +84,10 @@ def _virtual(testbed: Testbed) -> Iterator[Finding]:
     except ValueError as error:
         name, problem = str(error).split(" ", 1)
         yield f"virtual.{name}", f"at this sample rate it {problem}"
+    try:
+        checked_link(testbed.network, air.cut_link)
+    except ValueError as error:
+        yield "virtual.cut_link", f"it {str(error).partition(' ')[2]}"
     if air.source_clock_ppm and any(len(node.sends) > 1 for node in testbed.network.nodes):
         yield "virtual.source_clock_ppm", "sources on one radio have one sample clock"
 
@@ -96,6 +102,10 @@ def inexact_tuning(testbed: Testbed) -> Iterator[Finding]:
 def _sites(testbed: Testbed) -> Iterator[Finding]:
     if testbed.side_links.emulated() and not testbed.network.has_side_links:
         yield "side_links.path", f"the network {testbed.network.name} has no side links"
+    if testbed.side_links.emulated() and len(testbed.network.receivers) == 2:
+        yield "side_links.path", "emulated side links need a destination for each flow"
+    if testbed.sources == SEPARATE and testbed.network is MULTIPLE_ACCESS:
+        yield "sources", f"in the network {MULTIPLE_ACCESS.name}, both are on one radio"
     if testbed.side_links.emulated() and testbed.has_two_senders():
         yield "side_links.path", "emulated side links need both sources on one radio"
     for node in testbed.nodes():
@@ -139,7 +149,7 @@ def _timing(testbed: Testbed) -> Iterator[Finding]:
 def _data(testbed: Testbed) -> Iterator[Finding]:
     data = testbed.data
     flows = testbed.network.flow_names
-    for flow in FLOWS:
+    for flow in ALL_FLOWS:
         send, recv = data.send(flow), data.recv(flow)
         if flow not in flows and (send or recv):
             key = f"data.{'send' if send else 'recv'}_{flow}"
@@ -165,7 +175,7 @@ def _data(testbed: Testbed) -> Iterator[Finding]:
         if files and second.startswith("recv") and hosts[first] == hosts[second]:
             if same_file(one, other):
                 yield f"data.{second}", f"this would overwrite {first}, {one}"
-        elif second == "send_b" and isinstance(one, Endpoint) and one == other:
+        elif second.startswith("send") and isinstance(one, Endpoint) and one == other:
             yield f"data.{second}", f"{first} has {one} already"
 
 

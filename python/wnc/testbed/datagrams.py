@@ -31,6 +31,8 @@ class Kind(IntEnum):
     RECEIPT = 8
     #: To the relay, for a broadcast again.
     REQUEST = 9
+    #: To a sink of a group: the other flows' frames.
+    FRAMES = 10
 
 
 class Stamp(NamedTuple):

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Example testbed files for radios other than the N210, and for radios without a common clock."""
+"""Example testbed files: for each network, for other radios, and without a common clock."""
 
 import re
 from pathlib import Path
 
-from ..networks import BUTTERFLY, SEPARATE_BUTTERFLY, Member, Network
+from ..networks import BUTTERFLY, LINK, SEPARATE_BUTTERFLY, Member, Network
 from .models import B210, X310
 from .settings import SEPARATE, SEPARATE_SOURCES, Testbed
 
@@ -23,6 +23,33 @@ _FIRST_SIDE = {B210: '"A:A"', X310: '"A:0"'}
 #: An X310 comes with 192.168.10.2, and its computer takes 192.168.10.1.
 _FIRST_NUMBER = 2
 _OWN_CLOCK = {"clock_source": "internal", "time_source": "none"}
+
+
+def network_text(network: Network) -> str:
+    """A network's own file, or that of the most similar one with these destinations."""
+    own = Path(__file__).with_name(f"{'default' if network is BUTTERFLY else network.name}.yaml")
+    if own.exists():
+        return own.read_text()
+    text = own.with_stem("default" if network.has_relay else LINK.name).read_text()
+    title = f"# A gr-wnc testbed for the network {network.name}."
+    text = title + text[text.index("\n") :]
+    first = _section("destination_a", text)
+    last = _section("destination_b" if network.has_relay else "destination_a", text)
+    sinks = [node.name for node in network.nodes if network.flows_to(node)]
+    sections = [
+        f"{name}:\n"
+        + first[1]
+        .replace("10.5", f"10.{5 + place}")
+        .replace(str(Testbed().destination_a.port), str(Testbed().site(name).port))
+        for place, name in enumerate(sinks)
+    ]
+    text = text[: first.start()] + "\n".join(sections) + text[last.end() :]
+    more = [
+        f"  send_{flow}:\n  recv_{flow}:\n"
+        for flow in network.flow_names
+        if f"send_{flow}:" not in text
+    ]
+    return text.replace("  test_packets:", "".join(more) + "  test_packets:")
 
 
 def with_radios(text: str, network: Network, model: str) -> str:

@@ -9,6 +9,7 @@ from ..adaptation.planner import Choice
 from ..networks import Link, Network
 from ..nodes.base import Stats
 from ..nodes.settings import Mode
+from ..nodes.wiring import flow_stats
 from ..schemes.scheme import sent_as
 
 #: Nodes report twice a second, so rates are those of the last two seconds.
@@ -41,8 +42,7 @@ class _Recent:
         return self._readings[-1]
 
     def add(self, stats: Stats) -> None:
-        if stats is not self.stats:
-            self._readings.append(stats)
+        self._readings.append(stats)
 
     def rise(self, key: str) -> float | None:
         values = [each[key] for each in self._readings if key in each and each.get("radio_time")]
@@ -63,11 +63,19 @@ class FigureReader:
     def __init__(self, mode: Mode, network: Network | None = None) -> None:
         self._mode, self._network = mode, network or mode.topology
         self._nodes: dict[str, _Recent] = {}
+        #: By flow.
+        self._ends: dict[str, _Recent] = {}
 
     def read(self, nodes: Mapping[str, Stats]) -> Figures:
         """Statistics that are the same object as last time are no new reading."""
         for name, stats in nodes.items():
-            self._nodes.setdefault(name, _Recent()).add(stats)
+            node = self._nodes.setdefault(name, _Recent())
+            if stats is node.stats:
+                continue
+            node.add(stats)
+            for flow in self._network.flows:
+                if self._network.node_of(flow.sink).name == name:
+                    self._ends.setdefault(flow.name, _Recent()).add(flow_stats(stats, flow.name))
         links = [row for link in self._network.links if (row := self._link_row(link))]
         flows = [row for flow in self._network.flows if (row := self._flow_row(flow.name))]
         return Figures(
@@ -80,22 +88,24 @@ class FigureReader:
     def _at(self, end: str) -> _Recent | None:
         return self._nodes.get(self._network.node_of(end).name)
 
+    def _sender(self, flow: str) -> _Recent | None:
+        return self._at(self._network.flow(flow).start)
+
     def _sent(self, flow: str) -> Stats:
-        sender = self._at(flow)
+        sender = self._sender(flow)
         return sender.stats.get(flow, {}) if sender else {}
 
     def _mode_text(self) -> str:
         mode, choice = self._mode, self._mode.own_choice()
         sent = [self._sent(flow.name) for flow in self._network.flows]
-        known = [each for each in sent if set(Choice._fields) <= each.keys()]
+        known = [each for each in sent if choice.options().keys() <= each.keys()]
         if mode.adapt and not known:
             return f"{mode.definition.name}, adapting"
         if mode.adapt:
             first, last = known[0], known[-1]
-            choice = Choice(
-                first["nb"], last["ns"], first["rate_b"] or None, last["rate_s"] or None
-            )
-        figures = mode.definition._figures(mode, choice, [0, 0])
+            rates = first["rate_b"] or None, last["rate_s"] or None
+            choice = Choice(first["nb"], last["ns"], *rates, first.get("variant", 0))
+        figures = mode.definition._figures(mode, choice, [0] * max(2, len(sent)))
         text = mode.definition._describe(figures | (sent_as(known[0]) if known else {}))
         probing = any(each.get("probing") for each in sent)
         return text + (", adapting" if mode.adapt else "") + (", probing" if probing else "")
@@ -136,8 +146,8 @@ class FigureReader:
         )
 
     def _flow_row(self, flow: str) -> tuple[str, ...] | None:
-        receiver = self._at(self._network.sink(flow))
-        if receiver is None and self._at(flow) is None:
+        receiver = self._ends.get(flow)
+        if receiver is None and self._sender(flow) is None:
             return None
         receiver = receiver or _Recent()
         bytes_per_second = receiver.ratio("user_bytes", "radio_time")

@@ -17,9 +17,18 @@ from ..options import Parser
 from ..schemes.catalogue import absolute_name, find_scheme
 from ..yaml_text import compose, dump, has_undecoded, read_text
 from .checks import check_consistent, check_ready
-from .examples import EXAMPLE_OSCILLATOR_PPM
+from .examples import EXAMPLE_OSCILLATOR_PPM, network_text
 from .parsers import FILE_PARSERS, LISTS, place_text
-from .settings import ALL_NODES, SEPARATE, SEPARATE_SOURCES, TERMINALS, Endpoint, Origin, Testbed
+from .settings import (
+    ALL_NODES,
+    SEPARATE,
+    SEPARATE_SOURCES,
+    TERMINALS,
+    Endpoint,
+    Origin,
+    SourceSite,
+    Testbed,
+)
 
 DEFAULT_FILE = Path(__file__).with_name("default.yaml")
 
@@ -32,8 +41,7 @@ def example_text(scheme: str, network: str | None = None, **settings: Any) -> st
     """A commented file to start from: the network's radios, and the scheme's `mode`."""
     mode = Mode(scheme=scheme, network=network, **settings)
     definition = mode.definition
-    own = DEFAULT_FILE.with_name(f"{mode.topology.name}.yaml")
-    radios = (own if own.exists() else DEFAULT_FILE).read_text()
+    radios = network_text(mode.topology)
     if mode == Mode():
         return radios
     if definition._example and not (definition._source or settings):
@@ -100,6 +108,10 @@ def without_common_clock(testbed: Testbed) -> Testbed:
     }
     ppm = testbed.virtual.oscillator_ppm or EXAMPLE_OSCILLATOR_PPM
     return replace(testbed, virtual=replace(testbed.virtual, oscillator_ppm=ppm), **sites)
+
+
+def with_one_board(source: SourceSite) -> SourceSite:
+    return replace(source, clock_source=source.clock_source[:1], time_source=source.time_source[:1])
 
 
 def save_testbed(testbed: Testbed, path: Path) -> None:

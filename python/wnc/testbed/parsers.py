@@ -5,6 +5,7 @@ import ipaddress
 from pathlib import Path
 
 from ..experiments.scenario import RUN_OPTIONS
+from ..networks import ALL_FLOWS
 from ..nodes.conditions import SNR
 from ..nodes.tunnel import device_name
 from ..options import Number, OneOf, Parser, switch, whole
@@ -89,10 +90,7 @@ FILE_PARSERS: dict[str, Parser] = {name: each._parser for name, each in RUN_OPTI
     "key": _key,
     "path": OneOf(("air", "emulated")),
     "snr": SNR,
-    "send_a": _place,
-    "send_b": _place,
-    "recv_a": _place,
-    "recv_b": _place,
+    **{f"{end}_{flow}": _place for end in ("send", "recv") for flow in ALL_FLOWS},
     "udp_senders": _host,
     "tun_a": device_name,
     "tun_b": device_name,

@@ -4,8 +4,10 @@
 import struct
 import time
 import zlib
+from collections.abc import Collection
 from typing import NamedTuple
 
+from ..networks import ALL_FLOWS
 from .control import ControlLink
 from .datagrams import Kind, Refused
 from .settings import Testbed
@@ -30,6 +32,17 @@ class Hello(NamedTuple):
     settings: int = 0
     #: The common time, or 0 if the node does not have it.
     time_ns: int = 0
+    #: A bit for each further flow of a group that carries test packets. Only then is it sent.
+    testing_more: int = 0
+
+    def is_testing(self, flow: str) -> bool:
+        flows = self.testing_a | self.testing_b << 1 | self.testing_more << 2
+        return bool(flows >> ALL_FLOWS.index(flow) & 1)
+
+    def with_testing(self, flows: Collection[str]) -> "Hello":
+        a, b, *more = (flow in flows for flow in ALL_FLOWS)
+        bits = sum(each << place for place, each in enumerate(more))
+        return self._replace(testing_a=a, testing_b=b, testing_more=bits)
 
 
 def settings_digest(testbed: Testbed) -> int:
@@ -55,8 +68,9 @@ class Peers:
         link.handlers[Kind.HELLO] = self._hear
 
     def greet(self, hello: Hello) -> None:
+        more = bytes([hello.testing_more]) if hello.testing_more else b""
         for peer in self.names:
-            self._link.send(peer, Kind.HELLO, _LAYOUT.pack(*hello))
+            self._link.send(peer, Kind.HELLO, _LAYOUT.pack(*hello[:-1]) + more)
 
     def last(self, peer: str) -> Hello | None:
         """Its latest hello, however old."""
@@ -82,9 +96,10 @@ class Peers:
         return next((hello.time_ns for hello in hellos if hello.time_ns), None)
 
     def _hear(self, sender: str, payload: bytes) -> None:
-        if len(payload) != _LAYOUT.size:
+        more = payload[_LAYOUT.size :]
+        if len(payload) < _LAYOUT.size or len(more) > 1 or (more and not 0 < more[0] < 8):
             raise Refused("datagrams_malformed")
-        hello = Hello(*_LAYOUT.unpack(payload))
+        hello = Hello(*_LAYOUT.unpack_from(payload), *more)
         if hello.time_ns >= 2**32 * 10**9:
             raise Refused("datagrams_malformed")
         self._latest[sender] = hello, time.monotonic_ns()

@@ -14,7 +14,8 @@ from .checks import check_ready
 from .radio import open_usrp
 from .radio_interface import Radio
 from .settings import Testbed
-from .stations.destination_station import destination_station
+from .stations.destination_station import JointStation, destination_station
+from .stations.group_stations import GroupSenderStation, GroupSinkStation
 from .stations.relay_station import relay_station
 from .stations.separate_source_station import separate_source_station
 from .stations.slot_station import SlotStation
@@ -84,7 +85,7 @@ class NodeProgram(gr.top_block):
         self, member: Member, built: Built, radio: Radio, record: str, log: str
     ) -> Station:
         testbed, node = self._testbed, built.block
-        sent, delivered = testbed.network.flows_from(member), testbed.network.flow_to(member)
+        sent, delivered = testbed.network.flows_from(member), testbed.network.flows_to(member)
         if sent and delivered:
             both = terminal_station(
                 testbed, sent[0], node, radio.source, radio.sink, record=record, log=log
@@ -92,8 +93,9 @@ class NodeProgram(gr.top_block):
             both._end_after(self._rounds, self._room_bytes)
             return both
         if delivered:
-            return destination_station(
-                testbed, delivered, node, radio.source, record=record, log=log
+            end = JointStation if len(delivered) > 1 else destination_station
+            return (GroupSinkStation if testbed.network.is_shared else end)(
+                testbed, "".join(delivered), node, radio.source, record=record, log=log
             )
         if not sent:
             return relay_station(testbed, node, radio.source, radio.sink, record=record, log=log)
@@ -104,7 +106,9 @@ class NodeProgram(gr.top_block):
         for source in built.sources.values() if self._room_bytes else ():
             source._end_after(*self._room_bytes)
         kind = source_station if len(sent) > 1 else link_sender_station
-        return kind(testbed, node, radio.sink, log=log)
+        return (GroupSenderStation if testbed.network.is_shared else kind)(
+            testbed, node, radio.sink, log=log
+        )
 
     def work(self, deadline: float) -> None:
         """Runs until this monotonic time, the last round, or the end of the log's reader."""

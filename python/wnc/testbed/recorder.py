@@ -60,8 +60,10 @@ class Recorder(gr.hier_block2):
         }
         tuning = {"core:frequency": frequency} if frequency else {}
         description = Description(self.path, fields | recorded_keys(mode), tuning)
+        self._is_shared = mode.topology.is_shared
         is_terminal = mode.topology.is_terminal(mode.topology.node(node))
-        self._sent = self.path.with_suffix(SENT).open("wb", buffering=0) if is_terminal else None
+        cancels = self._is_shared or is_terminal
+        self._sent = self.path.with_suffix(SENT).open("wb", buffering=0) if cancels else None
         description.save()
         self._writer = _Writer(data, description, utc)
         self._annotator = _Annotator(self._writer, is_terminal)
@@ -76,6 +78,7 @@ class Recorder(gr.hier_block2):
     def note_sent(self, pdu: Any) -> None:
         if self._sent and self.error is None:
             frame, round_ = pdu_bytes(pdu), pdu_number(pdu, "round") & 0xFFFF
+            frame = bytes([pdu_number(pdu, "flow")]) + frame if self._is_shared else frame
             header = SENT_HEADER.pack(self._writer.description.samples, round_, len(frame))
             with self._writer.keeping_errors():
                 self._sent.write(header + frame)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..networks import NETWORKS, Network, network_with
+from ..networks import NETWORKS, Network, networks_with
 from ..nodes.settings import Mode
 from .datasets import Dataset, part_type
 from .recorded_scheme import restored_mode
@@ -21,7 +21,8 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 RECEIVERS = tuple(
     dict.fromkeys(node.name for each in NETWORKS.values() for node in each.nodes if node.hears)
 )
-#: Beside a terminal's recording: its own frames, without which the broadcasts say nothing.
+#: Beside a terminal's recording: its own frames, without which the broadcasts say nothing. A sink
+#: of a group has the other flows' there, each after a byte that says whose it is.
 SENT = ".wnc-sent"
 #: Each frame follows the number of samples recorded by then, its round and its size.
 SENT_HEADER = struct.Struct(">QHH")
@@ -53,7 +54,7 @@ class Recording:
         return (
             own
             if self.node in (None, *(each.name for each in own.nodes))
-            else network_with(str(self.node))
+            else networks_with(str(self.node))[0]
         )
 
     @property
@@ -61,9 +62,14 @@ class Recording:
         return self.node is not None and self.network.is_terminal(self.network.node(self.node))
 
     @property
-    def flow(self) -> str | None:
-        """The one that its node delivers."""
-        return self.network.flow_to(self.network.node(self.node)) if self.node else None
+    def needs_frames(self) -> bool:
+        """Whether its node cancels frames that it did not get from the air."""
+        return self.at_terminal or self.network.is_shared
+
+    @property
+    def flows(self) -> tuple[str, ...]:
+        """Those that its node delivers."""
+        return self.network.flows_to(self.network.node(self.node)) if self.node else ()
 
 
 def find_recordings(

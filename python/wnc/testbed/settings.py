@@ -2,13 +2,13 @@
 """What a testbed file says, under its own names. default.yaml explains each."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from .. import _native
-from ..networks import BUTTERFLY, SEPARATE_BUTTERFLY, TWO_WAY, Member, Network
+from ..networks import ALL_FLOWS, BUTTERFLY, SEPARATE_BUTTERFLY, TWO_WAY, Member, Network
 from ..nodes.conditions import Conditions
 from ..nodes.settings import Mode
 from ..nodes.wiring import DEFAULT_MEMORY
@@ -18,7 +18,11 @@ NODES = tuple(node.name for node in BUTTERFLY.nodes)
 TERMINALS = tuple(node.name for node in TWO_WAY.nodes if TWO_WAY.is_terminal(node))
 SEPARATE_SOURCES = tuple(node.name for node in SEPARATE_BUTTERFLY.nodes if node.name not in NODES)
 #: Datagrams number the nodes in this order, so new ones go at the end.
-ALL_NODES = (*NODES, *TERMINALS, *SEPARATE_SOURCES)
+ALL_NODES = (
+    *(*NODES, *TERMINALS, *SEPARATE_SOURCES),
+    *("destination_c", "destination_d", "destination_e", "destination_ab"),
+)
+#: Those of every network but a group.
 FLOWS = ("a", "b")
 OTHER = {"a": "b", "b": "a"}
 N210 = "n210-xcvr2450"
@@ -30,9 +34,9 @@ LOOPBACK = "127.0.0.1"
 _TERMINAL_LAG_SECONDS = 0.05
 
 
-def flow_of(role: str) -> str:
-    if role.lower() not in FLOWS:
-        raise ValueError(f"role must be A or B, not {role!r}")
+def flow_of(role: str, flows: Sequence[str] = FLOWS) -> str:
+    if role.lower() not in flows:
+        raise ValueError(f"role must be {' or '.join(flows).upper()}, not {role!r}")
     return role.lower()
 
 
@@ -122,16 +126,24 @@ class Data:
     reliable: str = "auto"
     tun_a: str | None = None
     tun_b: str | None = None
+    send_c: Path | Endpoint | None = None
+    send_d: Path | Endpoint | None = None
+    send_e: Path | Endpoint | None = None
+    recv_c: Path | Endpoint | None = None
+    recv_d: Path | Endpoint | None = None
+    recv_e: Path | Endpoint | None = None
 
     def tun(self, flow: str) -> str | None:
         """The device of the terminal at which this flow starts."""
-        return self.tun_a if flow == "a" else self.tun_b
+        return {"a": self.tun_a, "b": self.tun_b}.get(flow)
 
     def send(self, flow: str) -> Path | Endpoint | None:
-        return self.send_a if flow == "a" else self.send_b
+        place: Path | Endpoint | None = getattr(self, f"send_{flow}")
+        return place
 
     def recv(self, flow: str) -> Path | Endpoint | None:
-        return self.recv_a if flow == "a" else self.recv_b
+        place: Path | Endpoint | None = getattr(self, f"recv_{flow}")
+        return place
 
 
 @dataclass(frozen=True)
@@ -185,6 +197,10 @@ class Testbed:
     sources: str = PAIRED
     source_a: SeparateSourceSite = SeparateSourceSite(port=24708)
     source_b: SeparateSourceSite = SeparateSourceSite(port=24709)
+    destination_c: DestinationSite = DestinationSite(port=24721)
+    destination_d: DestinationSite = DestinationSite(port=24722)
+    destination_e: DestinationSite = DestinationSite(port=24723)
+    destination_ab: DestinationSite = DestinationSite(port=24724)
     origin: Origin = field(default=Origin(), compare=False, repr=False)
 
     def site(self, node: str) -> Site:
@@ -211,7 +227,7 @@ class Testbed:
         return len(self.senders()) > 1
 
     def sender(self, flow: str) -> str:
-        return self.network.node_of(flow).name
+        return self.network.node_of(self.network.flow(flow).start).name
 
     def receiver(self, flow: str) -> str:
         return self.network.node_of(self.network.sink(flow)).name
@@ -233,7 +249,7 @@ class Testbed:
     def retransmits(self) -> bool:
         """What a source or a terminal takes as `reliable`."""
         data = self.data
-        wanted = any(isinstance(data.send(flow), Path) or data.tun(flow) for flow in FLOWS)
+        wanted = any(isinstance(data.send(flow), Path) or data.tun(flow) for flow in ALL_FLOWS)
         return data.reliable == "on" or (
             data.reliable == "auto" and wanted and self.mode.can_retransmit()
         )
@@ -241,7 +257,7 @@ class Testbed:
     def memory(self) -> int:
         """Rounds for which a node must keep what it overheard or sent, and some to spare."""
         seconds = self.timing.relay_lead
-        if self.network.has_terminals:
+        if self.network.has_terminals or self.network.is_shared:
             seconds += self.timing.source_lead + _TERMINAL_LAG_SECONDS
         return max(DEFAULT_MEMORY, math.ceil(seconds / self.round_seconds()) + 16)
 

@@ -8,6 +8,7 @@ from ipaddress import IPv4Address
 from typing import Any, Protocol
 
 from .._native import PACKET_OVERHEAD
+from ..networks import ALL_FLOWS
 from ..nodes.file_receiver import Receipt, State
 from ..nodes.places import open_input
 from ..nodes.traffic import random_packet
@@ -15,7 +16,7 @@ from ..nodes.tunnel import Tunnel
 from .control import bind_udp
 from .datagrams import MAX_BYTES
 from .file_feed import Feed, feed_for
-from .settings import FLOWS, Endpoint, Testbed
+from .settings import Endpoint, Testbed
 
 _MAX_HELD_BYTES = 1 << 25
 #: What Python spends on holding a datagram, however short.
@@ -23,7 +24,7 @@ _HELD_OVERHEAD = 64
 
 
 def test_packet(testbed: Testbed, flow: str, sequence: int) -> bytes:
-    return random_packet(FLOWS.index(flow), sequence, testbed.data.packet_bytes)
+    return random_packet(ALL_FLOWS.index(flow), sequence, testbed.data.packet_bytes)
 
 
 class PacketSource(Protocol):

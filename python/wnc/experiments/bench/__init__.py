@@ -7,10 +7,11 @@ from pathlib import Path
 
 from ..._native import simd_target
 from ..scenario import Report
-from . import delay, demapper, floor, nodes, scaling, testbed, turbo
+from . import delay, demapper, floor, networks, nodes, scaling, testbed, turbo
 
 CASES = {
     "nodes": nodes.measure,
+    "networks": networks.measure,
     "floor": floor.measure,
     "delay": delay.measure,
     "demapper": demapper.measure,

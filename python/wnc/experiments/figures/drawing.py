@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the figures share in their look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from ..scenario import Report
 
@@ -28,6 +29,26 @@ def panels(
     figure = Figure(figsize=(size[0] * columns, size[1] * lines), layout="constrained")
     figure.suptitle(title)
     return figure, list(figure.subplots(lines, columns, squeeze=False).flat)
+
+
+def curves(
+    title: str,
+    labels: tuple[str, str],
+    x: ArrayLike,
+    series: Mapping[str, tuple[ArrayLike, Mapping[str, Any]]],
+    **settings: Any,
+) -> Drawn:
+    """One panel, and its table. A series is its values and its look. `settings` are the axes'."""
+    figure, (axes,) = panels(title, 1, 1, (6.8, 4.4))
+    rows = []
+    for name, (values, look) in series.items():
+        axes.plot(x, values, label=name, **look)
+        points = zip(np.ravel(x).tolist(), np.ravel(values).tolist(), strict=True)
+        rows += [{"series": name, **dict(zip(labels, point, strict=True))} for point in points]
+    axes.set(xlabel=labels[0], ylabel=labels[1], **settings)
+    axes.grid(alpha=0.3)
+    axes.legend(frameon=False)
+    return rows, figure
 
 
 def column(rows: Sequence[Report], key: str) -> list[float]:

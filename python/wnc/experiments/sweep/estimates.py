@@ -4,20 +4,21 @@
 import math
 from collections import Counter, defaultdict
 
+from ...networks import ALL_FLOWS
 from ..scenario import Report
 
 CONFIDENCE = 0.95
 
 _TAIL = (1 - CONFIDENCE) / 2
+_FRAME_ERRORS = tuple(f"fer_{flow}" for flow in ALL_FLOWS)
 _AVERAGED = (
     "throughput",
     "sum_rate",
     "broadcast_rate_a",
     "broadcast_rate_b",
-    "fer_a",
-    "fer_b",
-    "ber_a",
-    "ber_b",
+    *_FRAME_ERRORS,
+    *(f"ber_{flow}" for flow in ALL_FLOWS),
+    "persistence",
     "ser_mac",
     "ser_hsi",
     "ser_bc",
@@ -25,7 +26,17 @@ _AVERAGED = (
     "control_bps",
 )
 _SUMMED = ("wrong_packets", "unsent_rounds")
-_MODE = ("nb", "ns", "rate_b", "rate_s", "flow_a", "flow_b")
+_MODE = (
+    "nb",
+    "ns",
+    "rate_b",
+    "rate_s",
+    "flow_a",
+    "flow_b",
+    "power_a_db",
+    "power_b_db",
+    "sink_rates",
+)
 
 
 class Mean:
@@ -83,7 +94,7 @@ class Tally:
         rounds = report["rounds"]
         self.rounds += rounds
         self.batches += 1
-        rates = [report[key] for key in ("fer_a", "fer_b") if report.get(key) is not None]
+        rates = [report[key] for key in _FRAME_ERRORS if report.get(key) is not None]
         self._frames += len(rates) * rounds
         self.frame_errors += round(sum(rates) * rounds)
         for key in _AVERAGED:
@@ -107,7 +118,7 @@ class Tally:
             if key in self._partial:
                 continue
             figures[key] = mean.value
-            if key in ("throughput", "fer_a", "fer_b"):
+            if key in ("throughput", *_FRAME_ERRORS):
                 figures[f"{key}_low"], figures[f"{key}_high"] = self._interval(key, trials)
         return figures | self._sums | self._last_mode | {"simd": " ".join(sorted(self._simd))}
 

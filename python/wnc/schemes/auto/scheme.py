@@ -85,7 +85,7 @@ class Auto(CoreScheme):
     def _describe(self, report: Report) -> str:
         sent = report.get("sent_scheme")
         if sent == _NESTED.name:
-            flows = _NESTED._fixed_at(Choice(*(report[key] for key in Choice._fields)))
+            flows = _NESTED._fixed_at(Choice(*(report[key] for key in Choice(0, 0).options())))
             return f"auto: {_NESTED._describe(dict(flows))}"
         if sent == _LATTICE.name:
             return f"auto: {_LATTICE._describe(report | {'spread_db': report['ns']})}"

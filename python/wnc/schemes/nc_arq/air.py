@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# SPDX-License-Identifier: GPL-3.0-or-later
 """Emulated air from one sender to a group, and the statuses' way back."""
 
 from collections.abc import Sequence
@@ -8,7 +7,7 @@ from typing import Any
 from ...adaptation.reports import rounds_ahead
 from ...arguments import checked_count, checked_reals, typed
 from ...networks.network import Flow, Link, Member, Network
-from ...nodes.air import Air
+from ...nodes.air import NetworkAir
 from ...nodes.base import Node, Stats
 from ...nodes.conditions import AIR_OPTIONS, SNR, check_conditions
 from ...nodes.messages import is_byte_pdu, pdu_bytes, pdu_count
@@ -22,7 +21,7 @@ GROUP_AIR_OPTIONS = {
     name: each
     for name, each in AIR_OPTIONS.items()
     if not name.startswith(("snr_", "source_"))
-    and name not in ("gain_b_db", "phase_deg", "delay_b")
+    and name not in ("gain_b_db", "phase_deg", "delay_b", "cut_link")
 }
 #: As with a destination's reports: a burst is decoded in the round after its own, a quarter of the
 #: way in at the latest, and its status leaves in the next.
@@ -96,16 +95,6 @@ class _StatusChannel(Forwarder):
             self._next_round += 1
 
 
-class _Paths(Air):
-    """Its own way back is left unused, since it has room for two destinations only."""
-
-    _network = group_network(1)
-
-    def __init__(self, network: Network, **options: Any) -> None:
-        self._network = network
-        super().__init__(symbols=SYMBOLS, **options)
-
-
 class nc_arq_air(Node):
     """A path from an nc_arq_sender to each of 1 to 4 receivers, and their feedback's way back.
 
@@ -122,7 +111,8 @@ class nc_arq_air(Node):
             raise TypeError(f"nc_arq_air takes no {name}")
         super().__init__("nc_arq_air", 1, receivers)
         given = {name: each.default for name, each in GROUP_AIR_OPTIONS.items()} | options
-        self._paths = _Paths(network, **given)
+        # Its own way back is left unused, since statuses are no reports.
+        self._paths = NetworkAir(network, symbols=SYMBOLS, **given)
         self.connect(self, self._paths)
         for port in range(receivers):
             self.connect((self._paths, port), (self, port))

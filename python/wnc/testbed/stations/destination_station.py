@@ -6,9 +6,10 @@ from typing import Any
 from ...arguments import typed
 from ...nodes.base import Stats
 from ...nodes.blocks import destination
+from ...nodes.joint import joint_destination
 from ..figures import signal_text
 from ..radio import checked_usrp
-from ..settings import Testbed, flow_of
+from ..settings import FLOWS, Testbed, flow_of
 from ..side_link import receive_side_link
 from ..status import snr_text
 from .delivering_station import DeliveringStation
@@ -23,7 +24,8 @@ class destination_station(DeliveringStation):
     `node` may be a block of your own, or None. Connect its `stats` to `node_stats`.
     """
 
-    _own_kind = destination
+    _own_kind: type = destination
+    _roles: tuple[str, ...] = FLOWS
 
     @typed
     def __init__(
@@ -37,7 +39,8 @@ class destination_station(DeliveringStation):
         log: str = "",
     ) -> None:
         usrp = checked_usrp(source=source)
-        super().__init__(flow_of(role), testbed, node, usrp, record, log, streams=1)
+        name = f"destination_{flow_of(role, self._roles)}"
+        super().__init__(name, testbed, node, usrp, record, log, streams=1)
 
     def _join(self) -> None:
         super()._join()
@@ -62,3 +65,10 @@ class destination_station(DeliveringStation):
         if not self._testbed.network.has_side_links:
             return f"{signal_text(stats)}, SNR {super()._summary(stats).removeprefix('relay ')}"
         return f"side {snr_text(stats['snr_hsi_db'])}, {super()._summary(stats)}"
+
+
+class JointStation(destination_station):
+    """The same for a joint_destination, whose role is "AB"."""
+
+    _own_kind = joint_destination
+    _roles = ("".join(FLOWS),)

@@ -5,12 +5,13 @@ import secrets
 from collections.abc import Iterable, Mapping
 
 from ..._native import MOST_STREAM_NAME
+from ...networks import ALL_FLOWS
 from ...nodes.base import Stats
 from ...nodes.blocks import source
 from ...nodes.file_receiver import read_receipt
 from ..control import ControlLink
 from ..datagrams import Kind, Refused
-from ..settings import FLOWS, Testbed
+from ..settings import Testbed
 from ..status import Status, Stillness
 from ..supply import Supply
 from .ports import Outlet
@@ -32,7 +33,6 @@ class Retransmission:
         self.outlet = Outlet("acknowledgements")
         self.is_dead = False
         self._testbed, self._supplies = testbed, supplies
-        self._flows = {testbed.receiver(flow): flow for flow in supplies}
         self._latest: Mapping[str, Stats] = {}
         self._still = Stillness()
         for each in filter(None, sources.values()):
@@ -88,13 +88,23 @@ class Retransmission:
 
     def _hear_acknowledgement(self, sender: str, record: bytes) -> None:
         """The source checks the rest."""
-        flow = self._flows.get(sender)
-        if flow is None or len(record) != _ACKNOWLEDGEMENT_BYTES:
+        if len(record) != _ACKNOWLEDGEMENT_BYTES:
             raise Refused("datagrams_malformed")
-        self.outlet.publish(record, flow=FLOWS.index(flow))
+        flow = self._flow_of(sender, record[2:3])
+        self.outlet.publish(record, flow=ALL_FLOWS.index(flow))
 
     def _hear_receipt(self, sender: str, record: bytes) -> None:
-        receipt = read_receipt(record)
-        if sender not in self._flows or receipt is None:
+        """A node with several flows adds a byte that says which."""
+        names_flow = len(self._testbed.network.flows_to(self._testbed.member(sender))) > 1
+        receipt = read_receipt(record[:-1] if names_flow else record)
+        if receipt is None:
             raise Refused("datagrams_malformed")
-        self._supplies[self._flows[sender]].hear(receipt)
+        self._supplies[self._flow_of(sender, record[-1:])].hear(receipt)
+
+    def _flow_of(self, receiver: str, number: bytes) -> str:
+        """Ours that this node delivers. Only if there are several does `number` count."""
+        flows = [flow for flow in self._supplies if self._testbed.receiver(flow) == receiver]
+        for flow in flows:
+            if len(flows) == 1 or number == bytes([ALL_FLOWS.index(flow)]):
+                return flow
+        raise Refused("datagrams_malformed")

@@ -13,6 +13,7 @@ import pmt
 
 from ..._native import source_timer
 from ...adaptation.reports import parse_report
+from ...networks import ALL_FLOWS
 from ...nodes.base import Node, Stats
 from ...nodes.blocks import source
 from ...nodes.controller import mode_controller, report_pdu
@@ -21,7 +22,7 @@ from ...nodes.tunnel import Tunnel
 from ..control import ControlLink
 from ..datagrams import Kind, Refused
 from ..orders import pack_order, unpack_order
-from ..settings import FLOWS, Testbed
+from ..settings import Testbed
 from ..status import Status, Stillness
 from ..supply import Supply
 from .ports import HeardStats, PacketPort
@@ -40,7 +41,7 @@ def tick_seconds(testbed: Testbed) -> float:
 def _controller(testbed: Testbed, decides: bool) -> mode_controller:
     """One that does not decide only passes on the orders that it is given."""
     mode = testbed.mode
-    sends_files = any(isinstance(testbed.data.send(flow), Path) for flow in FLOWS)
+    sends_files = any(isinstance(testbed.data.send(flow), Path) for flow in ALL_FLOWS)
     return mode_controller(
         mode.adapt if decides else None,
         scheme=mode.scheme,
@@ -144,10 +145,9 @@ class Sending:
     def file_sent(self, flow: str) -> bool:
         return self._supplies[flow].file_sent()
 
-    def testing(self) -> tuple[bool, bool]:
-        """Whether each flow is ours, and carries test packets."""
-        a, b = (flow in self._supplies and self._supplies[flow].testing for flow in FLOWS)
-        return a, b
+    def testing(self) -> list[str]:
+        """Our flows that carry test packets."""
+        return [flow for flow, supply in self._supplies.items() if supply.testing]
 
     def stats(self) -> Stats:
         dropped = sum(each.dropped for each in self._supplies.values())

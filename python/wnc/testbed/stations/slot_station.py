@@ -125,7 +125,7 @@ class SlotStation(Station):
     def _hello(self) -> Hello:
         # The relay forwards the other's data only together with our bursts.
         ready = super()._hello().ready and self._timer.stats()["bursts_on_air"] > 0
-        return Hello(ready, *self._sending.testing(), self._finished)
+        return Hello(ready, finished=self._finished).with_testing(self._sending.testing())
 
     def _radio_silence(self, stats: Stats) -> str:
         return super()._radio_silence(stats) or self._unconfirmed_bursts(stats)

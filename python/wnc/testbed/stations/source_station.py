@@ -5,6 +5,7 @@ from typing import Any
 
 from ... import _native
 from ...arguments import typed
+from ...networks import Network
 from ...nodes.base import Stats
 from ...nodes.blocks import source, source_pair
 from ..peers import Hello
@@ -32,14 +33,17 @@ class source_station(Station):
     @typed
     def __init__(self, testbed: Testbed, node: Any, sink: Any, *, log: str = "") -> None:
         is_own_node(node, self._own_kind)
-        if testbed.network.flow_names != self._flows:
+        if not self._fits(testbed.network):
             problem = f"a {type(self).__name__} cannot run in the network {testbed.network.name}"
             raise testbed.origin.refuse("mode", problem)
         if testbed.has_two_senders() and testbed.network.has_side_links:
             raise testbed.origin.refuse("sources", "each needs a separate_source_station")
-        usrp = checked_usrp(sink=sink)
+        usrp, channels = checked_usrp(sink=sink), len(testbed.network.nodes[0].sends)
         self._tick_seconds = tick_seconds(testbed)
-        super().__init__("source", testbed, node, usrp, log, streams=len(self._flows))
+        super().__init__("source", testbed, node, usrp, log, streams=channels)
+
+    def _fits(self, network: Network) -> bool:
+        return network.flow_names == self._flows and not network.is_shared
 
     def _ready_to_start(self) -> bool:
         return all(map(self._peers.ready, self._peers.names))
@@ -72,7 +76,7 @@ class source_station(Station):
     def _join(self) -> None:
         testbed = self._testbed
         lead = self._samples(testbed.timing.source_lead)
-        channels = len(self._flows)
+        channels = len(testbed.member(self._name).sends)
         self._timer = _native.source_timer(channels, self._clock.samp_rate, lead, testbed.padding())
         for port in range(channels):
             self.connect((self, port), (self._timer, port), (self, port))
@@ -95,7 +99,7 @@ class source_station(Station):
         return relayed and self._peers.ready(self._testbed.receiver(flow))
 
     def _hello(self) -> Hello:
-        return Hello(self._running(), *self._sending.testing())
+        return Hello(self._running()).with_testing(self._sending.testing())
 
     def _radio_silence(self, stats: Stats) -> str:
         return self._unconfirmed_bursts(stats)

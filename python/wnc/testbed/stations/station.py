@@ -159,7 +159,7 @@ class Station(Node):
         for sink in self._sinks:
             sink.drain()
         stats = self.stats()
-        self._final = stats | self._finish()
+        self._final = self._finish(stats)
         failure = self._testbed.mode.failure() or self._failure()
         if self._is_link_dead():
             failure = failure or self._undelivered()
@@ -197,9 +197,9 @@ class Station(Node):
         """Of our own node."""
         raise NotImplementedError
 
-    def _finish(self) -> Stats:
-        """Completes what the station wrote, and says how that went."""
-        return {}
+    def _finish(self, stats: Stats) -> Stats:
+        """Completes what the station wrote, and adds how that went."""
+        return stats
 
     def _unconfirmed_bursts(self, stats: Stats) -> str:
         answers = stats["bursts_on_air"] + stats["late_bursts"] + stats["underflows"]

@@ -10,7 +10,7 @@ from ...nodes.terminal import Terminal
 from ...nodes.tunnel import Tunnel
 from ..datagrams import Kind
 from ..radio import checked_usrp
-from ..settings import OTHER, Testbed, flow_of
+from ..settings import Testbed, flow_of
 from .delivering_station import DeliveringStation
 from .ports import is_own_node
 from .slot_station import SlotStation
@@ -44,7 +44,9 @@ class terminal_station(SlotStation, DeliveringStation):
         usrp = checked_usrp(source=source, sink=sink)
         flow = flow_of(role)
         self._prepare(testbed, flow, node.source if is_own_node(node, Terminal) else None)
-        DeliveringStation.__init__(self, OTHER[flow], testbed, node, usrp, record, log, streams=2)
+        DeliveringStation.__init__(
+            self, f"terminal_{flow}", testbed, node, usrp, record, log, streams=2
+        )
 
     def stats(self) -> Stats:
         return super().stats() | (self._tunnel.stats() if self._tunnel else {})

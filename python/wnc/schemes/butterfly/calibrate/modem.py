@@ -25,7 +25,7 @@ def loss_db(calibration: Calibration, link: str, symbols: int, snr_db: float) ->
     if link != "turn":
         planner.modes = [(nb, ns) for nb, ns in MODES if nb and (ns == 0 or link != "side")]
     choice = best_choice(planner, _SETTINGS[link], snr_db)
-    scenario = replace(CLEAR, scheme=scheme, symbols=symbols, **choice._asdict())
+    scenario = replace(CLEAR, scheme=scheme, symbols=symbols, **choice.options())
     return modem_loss_db(scenario, _SETTINGS[link], snr_db)
 
 
