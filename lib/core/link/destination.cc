@@ -238,7 +238,8 @@ void Destination::estimate_side(const Burst& burst)
 void Destination::measure_side(const Burst& burst)
 {
     estimate_side(burst);
-    d_snr_side.add(d_side.snr(side_lane()));
+    const bool joins = scheme_of(burst.arrival.header().format).has(Scheme::joins);
+    d_snr_side.add(d_side.snr(joins ? index(d_flow) : side_lane()));
     d_snr_direct.add(d_side.snr(index(d_flow)));
 }
 

@@ -162,7 +162,8 @@ void Source::keep_first_data()
     constexpr int64_t longest_doubt = 256;
     if (d_trusts_link)
         return;
-    if (d_prerotator.locked() ||
+    // A destination that joins the slots may have had it without the relay.
+    if (d_prerotator.locked() || scheme_of(plan().format).has(Scheme::joins) ||
         (d_before_data && data_rounds() - d_before_data->data_rounds >= longest_doubt)) {
         trust_link();
     } else if (!d_before_data && queued() > 0) {

@@ -102,6 +102,32 @@ void expose_port(hier_block2& node, const std::string& port, const basic_block_s
         node.msg_connect(part, inner_port, unowned, port);
 }
 
+/// GNU Radio's own bindings make a Python number of each byte.
+void bind_byte_pdus(py::module_& module)
+{
+    module.def(
+        "byte_pdu",
+        [](const std::string& data, const std::vector<std::pair<std::string, int64_t>>& numbers) {
+            pmt::pmt_t metadata = pmt::make_dict();
+            for (const auto& [key, number] : numbers)
+                metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_long(number));
+            return pmt::cons(
+                metadata,
+                pmt::init_u8vector(data.size(), reinterpret_cast<const uint8_t*>(data.data())));
+        },
+        "data"_a, "numbers"_a);
+    module.def(
+        "pdu_bytes",
+        [](const pmt::pmt_t& pdu) {
+            if (!pdu || !pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
+                throw py::value_error("expected a PDU of bytes");
+            size_t size = 0;
+            const uint8_t* data = pmt::u8vector_elements(pmt::cdr(pdu), size);
+            return py::bytes(reinterpret_cast<const char*>(data), size);
+        },
+        "pdu"_a);
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -117,6 +143,7 @@ void bind_blocks(py::module_& module)
             unlocked.emplace();
         wait();
     });
+    bind_byte_pdus(module);
     bind_modem_blocks(module);
     bind_turbo_blocks(module);
     bind_burst_blocks(module);

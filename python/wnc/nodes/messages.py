@@ -10,6 +10,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .. import _native
 from .paths import ComplexArray
 
 
@@ -70,7 +71,7 @@ class Snapshots:
 
 
 def byte_pdu(data: bytes, **numbers: int) -> Any:
-    return pmt.cons(pmt.to_pmt(numbers), pmt.init_u8vector(len(data), list(data)))
+    return _native.byte_pdu(bytes(data), list(numbers.items()))
 
 
 def is_byte_pdu(message: Any) -> bool:
@@ -78,7 +79,7 @@ def is_byte_pdu(message: Any) -> bool:
 
 
 def pdu_bytes(pdu: Any) -> bytes:
-    return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+    return _native.pdu_bytes(pdu)
 
 
 def pdu_points(pdu: Any) -> ComplexArray:

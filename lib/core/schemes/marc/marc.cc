@@ -25,6 +25,16 @@ public:
         d_bpsk.llrs(slot(seen, source), LlrMethod::max_log, out, {});
     }
 
+    /// Its mean SNR.
+    float strength(const Observation& seen, Role source) const
+    {
+        const Complex* channel = slot(seen, source).h_a;
+        float sum = 0;
+        for (size_t n = 0; n < data_carriers; ++n)
+            sum += std::norm(channel[n]);
+        return sum / (data_carriers * seen.noise);
+    }
+
     void relay_llrs(Observation seen, float* out) const
     {
         seen.h_b = nullptr;
@@ -112,6 +122,7 @@ public:
             std::optional<Bytes> frame = open(flow, header.round, info);
             if (!frame && is_relayed) {
                 hear_other(other(flow), header, side.overheard->observation(), llrs);
+                erase_faint(side.overheard->observation(), is_refined, llrs);
                 d_slots.relay_llrs(from_relay.observation(), &llrs[2 * d_bits]);
                 Bytes both(2 * d_bits);
                 d_code->decode(llrs.data(), both.data());
@@ -136,6 +147,18 @@ private:
         std::transform(llrs, llrs + d_bits, slot.begin(),
                        [](float llr) { return llr > 0 ? 1 : 0; });
         return d_code->source_info(source, slot.data());
+    }
+
+    /// The estimate of a source that is not there is noise, whose LLRs mislead. It is mostly
+    /// under -12 dB and hardly ever over -5 dB, where a true signal would still help.
+    void erase_faint(const Observation& seen, bool has_failed, std::vector<float>& llrs) const
+    {
+        for (const Role source : { Role::a, Role::b }) {
+            float* slot = &llrs[index(source) * d_bits];
+            if (std::abs(*slot) < sure &&
+                d_slots.strength(seen, source) < (has_failed ? 0.3F : 0.06F))
+                std::fill_n(slot, d_bits, 0);
+        }
     }
 
     /// The slot of the other source, as far as the relay's parity covers it.

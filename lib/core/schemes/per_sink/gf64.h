@@ -27,7 +27,11 @@ inline constexpr std::array<Table, order> times = [] {
 
 constexpr unsigned inverse(unsigned power) { return (order - power) % order; }
 
-/// Sum-product decoding. True if the `symbols` that it finds meet every check.
-bool decode(const Gf64Graph& graph, const std::vector<Gf64Odds>& odds, Bytes& symbols);
+/// In nats. No value is ruled out altogether, since interference may be what makes it seem so.
+constexpr float most_surprise = 16;
+
+/// Sum-product decoding, from the odds' logarithms. True if the `symbols` that it finds meet every
+/// check.
+bool decode(const Gf64Graph& graph, std::vector<Gf64Odds> logarithms, Bytes& symbols);
 
 } // namespace gr::wnc::core::gf64

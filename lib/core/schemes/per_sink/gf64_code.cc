@@ -8,8 +8,7 @@ namespace gr::wnc::core {
 namespace {
 
 constexpr unsigned width = Gf64Code::symbol_bits;
-/// No value is ruled out altogether, since interference may be what makes it seem so.
-constexpr float most_surprise = 16;
+using gf64::most_surprise;
 
 size_t symbols_for(size_t info_bits) { return (info_bits + width - 1) / width; }
 
@@ -20,19 +19,6 @@ size_t checked_checks(size_t info_bits, size_t coded_bits)
             ": it needs 6 or more, at least 24 of parity, and at most ", Gf64Code::most_coded_bits,
             " in all");
     return coded_bits / width - symbols_for(info_bits);
-}
-
-/// From the logarithms of the odds of three bits' values. What is not finite says nothing.
-void exponentiate(std::array<float, 8>& values)
-{
-    float best = values[0];
-    float sum = 0;
-    for (const float each : values) {
-        best = std::max(best, each);
-        sum += each;
-    }
-    for (float& each : values)
-        each = std::isfinite(sum) ? std::exp(std::max(each - best, -most_surprise)) : 1;
 }
 
 class Gf64Codes final : public ChannelCode
@@ -122,13 +108,12 @@ void Gf64Code::decode(const float* llrs, uint8_t* bits) const
             for (unsigned value = 0; value < values.size(); ++value)
                 values[value] += (value >> (2 - bit) & 1U) != 0 ? llr : 0;
         }
-        exponentiate(values);
         return values;
     };
     std::vector<Gf64Odds> odds(symbols());
     for (size_t n = 0; n < odds.size(); ++n)
         odds[n] = { of_three(llrs + n * width), of_three(llrs + n * width + 3) };
-    decode_odds(odds, bits);
+    decode_odds(std::move(odds), bits);
 }
 
 bool Gf64Code::decode_qam(const Observation& seen, const uint8_t* known, uint8_t* bits) const
@@ -145,16 +130,14 @@ bool Gf64Code::decode_qam(const Observation& seen, const uint8_t* known, uint8_t
             odds[n].upper[value ^ (added >> 3U & 7U)] = level * (matched.real() - snr * level);
             odds[n].lower[value ^ (added & 7U)] = level * (matched.imag() - snr * level);
         }
-        exponentiate(odds[n].upper);
-        exponentiate(odds[n].lower);
     }
-    return decode_odds(odds, bits);
+    return decode_odds(std::move(odds), bits);
 }
 
-bool Gf64Code::decode_odds(const std::vector<Gf64Odds>& odds, uint8_t* bits) const
+bool Gf64Code::decode_odds(std::vector<Gf64Odds> logarithms, uint8_t* bits) const
 {
     Bytes word(symbols());
-    const bool passed = gf64::decode(d_graph, odds, word);
+    const bool passed = gf64::decode(d_graph, std::move(logarithms), word);
     for (size_t n = 0; n < d_info_bits; ++n)
         bits[n] = word[n / width] >> (width - 1 - n % width) & 1U;
     return passed;

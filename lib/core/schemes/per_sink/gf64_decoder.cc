@@ -127,13 +127,13 @@ HWY_INLINE uint8_t likeliest(const Values& first, const Values& second)
 class Sweeps
 {
 public:
-    Sweeps(const std::vector<Gf64Odds>& odds, Bytes& symbols) : d_odds(odds), d_symbols(symbols)
+    Sweeps(const std::vector<Gf64Odds>& odds, Bytes& symbols)
+        : d_odds(odds), d_symbols(symbols), d_has_told(2 * odds.size())
     {
         d_ones.at.fill(1);
-        d_told.assign(odds.size(), d_ones);
+        d_told.resize(std::max(d_told.size(), 2 * odds.size()));
     }
 
-    /// A symbol's two checks take turns, so what it was last told is always the other one's.
     void update(const std::vector<Gf64Graph::Edge>& edges)
     {
         if (d_work.size() <= edges.size())
@@ -141,7 +141,9 @@ public:
         d_work[0].before = d_ones;
         for (size_t n = 0; n < edges.size(); ++n) {
             Work& work = d_work[n];
-            weigh(d_odds[edges[n].symbol], d_told[edges[n].symbol], work.given);
+            const size_t other = place(edges[n]) ^ 1U;
+            weigh(d_odds[edges[n].symbol], d_has_told[other] != 0 ? d_told[other] : d_ones,
+                  work.given);
             transform(work.given, gf64::times[gf64::inverse(edges[n].factor)], work.spectrum);
             work.scale = 1 / work.spectrum.at[0];
             multiply(work.before, work.spectrum, work.scale, d_work[n + 1].before);
@@ -149,7 +151,8 @@ public:
         Values after = d_ones;
         for (size_t n = edges.size(); n-- > 0;) {
             Work& work = d_work[n];
-            Values& told = d_told[edges[n].symbol];
+            Values& told = d_told[place(edges[n])];
+            d_has_told[place(edges[n])] = 1;
             multiply(work.before, after, 1, work.before);
             multiply(after, work.spectrum, work.scale, after);
             transform(work.before, d_places[edges[n].factor], told);
@@ -158,6 +161,8 @@ public:
     }
 
 private:
+    static size_t place(const Gf64Graph::Edge& edge) { return 2 * edge.symbol + edge.end; }
+
     struct Work {
         Values given;
         Values spectrum;
@@ -170,38 +175,80 @@ private:
     const std::vector<Gf64Odds>& d_odds;
     Bytes& d_symbols;
     Values d_ones{};
-    std::vector<Values> d_told;
+    Bytes d_has_told;
+    /// By edge. It is megabytes, which would be slow to get anew for each word.
+    static inline thread_local std::vector<Values> d_told;
     std::vector<Work> d_work;
 };
 
-bool decode_gf64(const Gf64Graph& graph, const std::vector<Gf64Odds>& odds, Bytes& symbols)
+/// From logarithms to odds, to 0.01%. Returns the likeliest value. What is not finite says nothing.
+HWY_INLINE unsigned exponentiate(std::array<float, side>& values)
 {
-    const auto top = [](const std::array<float, 8>& values) {
-        return std::max_element(values.begin(), values.end()) - values.begin();
-    };
-    for (size_t n = 0; n < odds.size(); ++n)
-        symbols[n] = top(odds[n].upper) * side + top(odds[n].lower);
-    const auto is_broken = [&](const std::vector<Gf64Graph::Edge>& edges) {
+    unsigned top = 0;
+    float best = values[0];
+    for (unsigned n = 1; n < side; ++n) {
+        top = values[n] > best ? n : top;
+        best = std::max(best, values[n]);
+    }
+    const Tag tag;
+    // exp(x) is exp(x / 64) squared six times, and that is a short series.
+    const auto least = hn::Set(tag, -gf64::most_surprise / 64);
+    for (size_t n = 0; n < side; n += lanes) {
+        auto x = hn::Mul(hn::Sub(hn::LoadU(tag, &values[n]), hn::Set(tag, best)),
+                         hn::Set(tag, 1.0F / 64));
+        x = hn::IfThenElse(hn::And(hn::Gt(x, least), hn::Le(x, hn::Zero(tag))), x, least);
+        auto power = hn::Set(tag, 1.0F / 120);
+        for (const float term : { 1.0F / 24, 1.0F / 6, 0.5F, 1.0F, 1.0F })
+            power = hn::MulAdd(power, x, hn::Set(tag, term));
+        for (int squarings = 0; squarings < 6; ++squarings)
+            power = hn::Mul(power, power);
+        hn::StoreU(power, tag, &values[n]);
+    }
+    return top;
+}
+
+/// Marks the checks that are broken and their neighbours, and counts the first.
+size_t mark_broken(const Gf64Graph& graph, const Bytes& symbols, Bytes& marks)
+{
+    marks.assign(graph.checks.size(), 0);
+    size_t broken = 0;
+    for (size_t check = 0; check < marks.size(); ++check) {
         uint8_t sum = 0;
-        for (const Gf64Graph::Edge& edge : edges)
+        for (const Gf64Graph::Edge& edge : graph.checks[check])
             sum ^= gf64::times[edge.factor][symbols[edge.symbol]];
-        return sum != 0;
-    };
+        if (sum == 0)
+            continue;
+        ++broken;
+        marks[check] = 1;
+        for (const Gf64Graph::Edge& edge : graph.checks[check])
+            marks[edge.other_check] = 1;
+    }
+    return broken;
+}
+
+bool decode_gf64(const Gf64Graph& graph, std::vector<Gf64Odds>& odds, Bytes& symbols)
+{
+    for (size_t n = 0; n < odds.size(); ++n)
+        symbols[n] = exponentiate(odds[n].upper) * side + exponentiate(odds[n].lower);
     // More of either gains under 0.05 dB, and a word that is lost costs them all.
     constexpr int most_sweeps = 40;
     constexpr int patience = 8;
     Sweeps sweeps(odds, symbols);
-    auto fewest = std::numeric_limits<ptrdiff_t>::max();
+    Bytes marks;
+    size_t fewest = SIZE_MAX;
     for (int sweep = 0, best_sweep = 0;; ++sweep) {
-        const ptrdiff_t broken = std::count_if(graph.checks.begin(), graph.checks.end(), is_broken);
+        const size_t broken = mark_broken(graph, symbols, marks);
         if (broken < fewest) {
             fewest = broken;
             best_sweep = sweep;
         }
         if (broken == 0 || sweep == most_sweeps || sweep == best_sweep + patience)
             return broken == 0;
-        for (const auto& edges : graph.checks)
-            sweeps.update(edges);
+        // While it gains, the parts that are mended can rest.
+        for (size_t check = 0; check < marks.size(); ++check) {
+            if (marks[check] != 0 || sweep > best_sweep)
+                sweeps.update(graph.checks[check]);
+        }
     }
 }
 
@@ -212,9 +259,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::wnc::core {
 HWY_EXPORT(decode_gf64);
 
-bool gf64::decode(const Gf64Graph& graph, const std::vector<Gf64Odds>& odds, Bytes& symbols)
+bool gf64::decode(const Gf64Graph& graph, std::vector<Gf64Odds> logarithms, Bytes& symbols)
 {
-    return HWY_DYNAMIC_DISPATCH(decode_gf64)(graph, odds, symbols);
+    return HWY_DYNAMIC_DISPATCH(decode_gf64)(graph, logarithms, symbols);
 }
 
 } // namespace gr::wnc::core

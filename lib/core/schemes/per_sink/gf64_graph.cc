@@ -87,9 +87,9 @@ Gf64Graph::Gf64Graph(size_t info_symbols, size_t check_count) : checks(check_cou
     const auto join = [&](uint32_t from, Step step, size_t symbol) {
         const auto factor = static_cast<uint8_t>(dice.below(gf64::order));
         const auto edge = static_cast<uint32_t>(symbol);
-        checks[from].push_back({ edge, factor });
+        checks[from].push_back({ edge, factor, 0, step.to });
         checks[step.to].push_back(
-            { edge, static_cast<uint8_t>((factor + step.gain) % gf64::order) });
+            { edge, static_cast<uint8_t>((factor + step.gain) % gf64::order), 1, from });
         steps[from].push_back(step);
         steps[step.to].push_back({ from, static_cast<uint8_t>(gf64::inverse(step.gain)) });
     };

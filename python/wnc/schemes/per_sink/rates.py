@@ -14,16 +14,16 @@ from ...options import rate
 UNCODED = 12
 #: The SNR at which our words of 480 symbols fail once in 1000, from `wnc reproduce per-sink-9`.
 THRESHOLDS_DB = {
-    2: 3.0,
-    3: 5.2,
-    4: 7.2,
-    5: 9.1,
-    6: 11.0,
-    7: 12.7,
-    8: 14.4,
-    9: 16.0,
-    10: 17.7,
-    11: 19.9,
+    2: 2.8,
+    3: 4.8,
+    4: 6.9,
+    5: 8.8,
+    6: 10.7,
+    7: 12.5,
+    8: 14.2,
+    9: 15.8,
+    10: 17.5,
+    11: 19.6,
     UNCODED: 27.0,
 }
 

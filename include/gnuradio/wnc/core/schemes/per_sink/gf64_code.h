@@ -13,6 +13,9 @@ struct Gf64Graph {
     struct Edge {
         uint32_t symbol;
         uint8_t factor;
+        /// Which of the symbol's two edges this is, and where the other leads.
+        uint8_t end;
+        uint32_t other_check;
     };
 
     Gf64Graph(size_t info_symbols, size_t check_count);
@@ -53,7 +56,7 @@ public:
 
 private:
     Bytes codeword(const uint8_t* bits) const;
-    bool decode_odds(const std::vector<Gf64Odds>& odds, uint8_t* bits) const;
+    bool decode_odds(std::vector<Gf64Odds> logarithms, uint8_t* bits) const;
 
     size_t d_info_bits;
     size_t d_coded_bits;
