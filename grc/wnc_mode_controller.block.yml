@@ -14,8 +14,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"nested"', '"lattice"', '"auto"']
-  option_labels: [Butterfly, Three-step network coding, Three-step routing, Nested, Lattice, Auto]
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"nested"', '"lattice"', '"auto"', '"multicast"', '"multicast-equal"', '"per-sink"', '"per-sink-common"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Nested, Lattice, Auto, Multicast, Multicast at equal powers, Per sink, Per sink at a common rate]
   hide: part
 - id: network
   label: Network

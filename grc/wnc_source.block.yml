@@ -66,8 +66,8 @@ parameters:
   label: Scheme
   dtype: string
   default: '"butterfly"'
-  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"', '"lattice"', '"auto"']
-  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user, Lattice, Auto]
+  options: ['"butterfly"', '"three-step-nc"', '"three-step-routing"', '"multi-user"', '"lattice"', '"auto"', '"multicast"', '"multicast-equal"', '"marc"']
+  option_labels: [Butterfly, Three-step network coding, Three-step routing, Multi-user, Lattice, Auto, Multicast, Multicast at equal powers, MARC]
   hide: part
 - id: adapt
   label: Adapt
@@ -114,7 +114,7 @@ asserts:
 - ${ 1 <= symbols <= 256 }
 - ${ rounds >= 0 }
 - ${ symbols > 1 or nb + ns > 1 }
-- ${ scheme == 'lattice' or (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
+- ${ scheme in ('lattice', 'multicast', 'multicast-equal') or (rate_b == 0 and rate_s == 0) or ((nb == 0 or rate_b > 0) and (ns == 0 or rate_s > 0)) }
 
 templates:
   imports: from gnuradio import wnc
@@ -174,7 +174,8 @@ documentation: |-
       Scheme: The butterfly, or one of the paper's references. Three-step sources take
           turns on QAM of 2 (N_b + N_s) bits, up to 8; multi-user ones both send QPSK.
           Lattice takes 2, 4, 6, 8 or 10 Basic Bits at the Basic Code Rate, and adapts if
-          that is 0.
+          that is 0. So does Multicast, with 1, 2, 4 or 6 bits. MARC has no mode to set, and
+          needs a Joint Destination.
           With Auto they always adapt, and a Mode Controller chooses the scheme too.
       Adapt: Ignore the mode above, hold the data until a Mode Controller has settled, and
           send a safe mode whenever its orders stop.

@@ -296,6 +296,11 @@ graph.wait()
         ("lattice_symbols", "average", [("set_snr(13)", 0.1, 0.6), ("set_snr(17)", -1e-3, 1e-3)]),
         ("lattice_loopback", "meter_a", [("set_snr_mac(26)", 7.5, 8.2), ("set_snr_mac(10)", 2, 3)]),
         ("nested_loopback", "meter", [("set_gain(14)", 3, 3.8), ("set_gain(0)", 1, 1.6)]),
+        ("codebook_loopback", "meter", [("set_phase(45)", 1, 1), ("set_snr(2)", 0, 0)]),
+        ("multicast_loopback", "meter_b", [("set_gain(0)", 3.8, 5.4), ("set_gain(-15)", 1, 2.6)]),
+        ("per_sink_loopback", "meter_c", [("set_snr(31)", 5.4, 5.6), ("set_snr(15)", 0.9, 1.6)]),
+        ("marc_loopback", "meter_a", [("set_cut('a_side')", 0.5, 0.5), ("set_snr(1)", 0, 0)]),
+        ("nemo_loopback", "meter", [("set_snr(30)", 3.7, 3.8), ("set_snr(-1)", 0, 0)]),
         ("analog_loopback", "meter", [("set_cfo(-5000)", 1, 1), ("set_snr(4)", 0, 0)]),
     ],
 )

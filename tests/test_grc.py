@@ -120,11 +120,18 @@ NOT_THE_OPTION = {
     *((key, "nb") for key in KEYS if "lattice" in key),  # A list of QAMs.
     ("wnc_feedback_channel", "clock_ppm"),
     *((key, name) for key in KEYS for name in ("dc", "clip")),  # The blocks' have no upper limit.
-    ("wnc_mode_controller", "symbols"),  # Adaptation needs two.
+    # These need more than one.
+    *(
+        (f"wnc_{name}", "symbols")
+        for name in ("mode_controller", "codebook_terminal", "nemo_sender")
+    ),
+    ("wnc_multiple_access_air", "cut_link"),  # A variable may choose it.
     ("wnc_mode_controller", "network"),  # A link does not adapt.
 }
 SCHEMES_OF = {
-    **dict.fromkeys(("wnc_source", "wnc_source_pair"), frozenset(schemes_of("butterfly"))),
+    **dict.fromkeys(
+        ("wnc_source", "wnc_source_pair"), frozenset([*schemes_of("butterfly"), "marc"])
+    ),
     # It takes the core's names.
     "wnc_source_encoder": {name for name in schemes_of("butterfly") if built_in()[name]._in_core},
     "wnc_decoding_terminal": {*schemes_of("butterfly")} & {*schemes_of("two-way")},

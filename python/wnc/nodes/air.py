@@ -286,14 +286,14 @@ class multiple_access_air(Air):
 class group_air(NetworkAir):
     """The paths from a group_sender to its sinks, and the way back of their reports.
 
-    A's sink has `snr_mac`, and each further one `snr_step_db` less. The options are those of
-    butterfly_air.
+    A's sink has `snr_mac`, and each further one `snr_step_db` less. Each round waits for every
+    sink's `report` on `feedback_in`. The options are those of butterfly_air.
     """
 
     @typed
-    def __init__(self, sinks: int = 2, snr_mac: float = 40.0, **options: Any) -> None:
+    def __init__(self, sinks: int = 5, snr_mac: float = 40.0, **options: Any) -> None:
         network = group_of(checked_count("sinks", sinks, 2, len(ALL_FLOWS)))
-        super().__init__(network, snr_mac=snr_mac, **options)
+        super().__init__(network, snr_mac=snr_mac, **{"await_reports": True} | options)
 
     def set_snr(self, snr_mac: float) -> None:
         self._set_snr(snr_mac=snr_mac)

@@ -23,7 +23,7 @@ class group_sender(Node):
     @typed
     def __init__(
         self,
-        sinks: int = 2,
+        sinks: int = 5,
         *,
         rate: float | None = None,
         symbols: int = 16,

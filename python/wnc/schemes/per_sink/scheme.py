@@ -118,7 +118,9 @@ class PerSink(CoreScheme):
         return [("Each flow", f"{', '.join(each)} bit/symbol")]
 
     def _real_time_case(self) -> Mapping[str, Any] | None:
-        return None if self._common else {"sinks": 2, "symbols": 64, "snr_mac": 22, "snr_step_db": 10}
+        return (
+            None if self._common else {"sinks": 2, "symbols": 64, "snr_mac": 22, "snr_step_db": 10}
+        )
 
 
 SCHEMES = [PerSink("per-sink", common=False), PerSink("per-sink-common", common=True)]
