@@ -50,6 +50,11 @@ def test_names():
         "two-way": "4 5 7 8 10 11 12 13 14 schemes",
         "nc-arq": "3 4 5 6 modes",
         "nested": "6 7 8 9 10",
+        "codebook": "7 8 9 10 11",
+        "multicast": "3 4 5 6",
+        "per-sink": "5 6 7 9 10 11",
+        "marc": "8 9",
+        "nemo": "2 3 5c 6 7a 8",
     }
     names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]
     names.insert(names.index("nc-arq-3"), "lattice")
@@ -61,6 +66,13 @@ def test_a_name_with_a_dot_keeps_it_in_its_files(tmp_path):
     assert (result.returncode, result.stderr) == (0, "")
     assert {path.name for path in tmp_path.iterdir()} == {"linear-6.10.csv", "linear-6.10.png"}
     assert matplotlib.image.imread(tmp_path / "linear-6.10.png").std() > 0.05
+
+
+def test_the_special_issue_s_figures_are_drawn(tmp_path):
+    names = ["codebook-7", "codebook-8", "multicast-3", "per-sink-6", "marc-9", "nemo-5c"]
+    result = wnc("reproduce", *names, "--out", tmp_path, "--effort", 0.02)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert all(matplotlib.image.imread(tmp_path / f"{name}.png").std() > 0.05 for name in names)
 
 
 def test_an_unknown_name_is_refused_before_any_work(tmp_path):

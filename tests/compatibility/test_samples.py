@@ -18,6 +18,7 @@ from gnuradio.wnc.testbed import datagrams
 from gnuradio.wnc.testbed.file import plain_settings
 from gnuradio.wnc.testbed.peers import Hello, Peers, settings_digest
 from gnuradio.wnc.testbed.recording import find_recordings
+from gnuradio.wnc.testbed.stations.group_stations import unpack_frames
 from gnuradio.wnc.testbed.status import Status
 
 from compatibility.surface import flat
@@ -31,6 +32,7 @@ RECORDINGS = [
     *("butterfly", "butterfly-coded", "butterfly-linear", "three-step-nc", "three-step-routing"),
     *("multi-user", "two-way", "three-slot", "four-slot", "nested"),
     *("analog", "analog-single-carrier", "../1.1/lattice"),
+    *(f"../1.1/{scheme}" for scheme in ("codebook", "multicast", "per-sink", "marc", "nemo")),
 ]
 
 
@@ -157,3 +159,8 @@ def test_a_log_keeps_its_keys(tmp_path):
     logs = (path.read_text().splitlines() for path in (SAMPLES / "log.jsonl", tmp_path / "log"))
     for old, new in zip(*(map(json.loads, lines) for lines in logs), strict=True):
         assert set(flat(old | {"time": 0})) <= set(flat(new | {"time": 0}))
+
+
+def test_a_group_s_known_frames():
+    frames = unpack_frames((SAMPLES / "../1.1/frames.bin").read_bytes())
+    assert list(frames) == [(0, 1, b"first"), (4, 513, b"second")]

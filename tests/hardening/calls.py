@@ -122,7 +122,9 @@ def public():
 def _is_record(path):
     found = _find(path)
     is_class = inspect.isclass(found)
-    return is_class and (issubclass(found, tuple) or found is wnc.theory.RateRegion)
+    return is_class and (
+        issubclass(found, tuple) or found in (wnc.theory.RateRegion, wnc.nemo.Survey)
+    )
 
 
 def _find(path):

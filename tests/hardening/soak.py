@@ -27,6 +27,8 @@ RUNS = {
     "two-way": ({"scheme": "two-way", "prerotation": False}, 0.1),
     "nested": ({"scheme": "nested", "symbols": 8}, 0.1),
     "lattice": ({"scheme": "lattice", "symbols": 8}, 0.1),
+    "codebook": ({"scheme": "codebook", "rate_b": 0.6}, 0.1),
+    "multicast": ({"scheme": "multicast", "symbols": 8}, 0.1),
     "analog": ({"scheme": "analog", "rate_b": 0.6}, 0.1),
     "adaptive, in a room": (ROOM | {"doppler_hz": 1, "adapt": "coded", "symbols": 8}, 0.1),
     "auto, in a room": (ROOM | {"doppler_hz": 10, "scheme": "auto", "symbols": 9}, 0.1),

@@ -45,6 +45,12 @@ CASES = {
     "three-slot, clear": two_way("two-way", 25, 25, maps="three-slot", rician_db=20),
     "nested": two_way("nested", 11.2, 3.6, flow_a="4:0.75", flow_b="2:0.6", gain_b_db=8),
     "nested, clear": two_way("nested", 30, 25, flow_a="4:0.75", flow_b="2:0.6"),
+    "codebook": two_way("codebook", 5.6, 9, rate_b=0.6, codebook_mean=1, phase_deg=60),
+    "multicast": at(8.8, 12, 6.8, scheme="multicast", rate_b=0.6, power_a_db=-1, power_b_db=-1),
+    "multicast, adapting": at(28, 28, 8, scheme="multicast"),
+    "per-sink": {"scheme": "per-sink", "sink_rates": "2/3+1/2", "snr_mac": 13.7, "snr_step_db": 3},
+    "marc": at(30, 0.8, 0.8, scheme="marc"),
+    "nemo": {"scheme": "nemo", "nb": 3, "snr_mac": 16},
     "analog": two_way("analog", 16, 16),
     "analog, single carrier": two_way(
         "analog", 11, 11, waveform="single-carrier", rate_b=0.5, taps=3

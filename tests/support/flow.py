@@ -11,6 +11,7 @@ import pmt
 from gnuradio import blocks, gr, wnc
 from gnuradio.wnc.experiments.loopback import Loopback
 from gnuradio.wnc.experiments.scenario import Scenario
+from gnuradio.wnc.experiments.simulate import simulate
 
 from .lab import run_wnc
 
@@ -146,6 +147,17 @@ def packets_at(role, samples, max_items=None, **options):
 
 def loopback(**options):
     return Loopback(Scenario(**options)).run()
+
+
+def assert_modem_is_within(db, snrs, **options):
+    """With so much more on these SNRs, the modem loses fewer frames than the simulation."""
+    options |= {"rounds": 200}
+    known = simulate(Scenario(**snrs, **options))
+    raised = {name: snr + db for name, snr in snrs.items()}
+    estimated = loopback(**raised, **options, cfo_hz=2000)
+    assert 0.1 < known["fer_a"] < 0.9
+    assert estimated["fer_a"] < known["fer_a"]
+    assert estimated["wrong_packets"] == 0
 
 
 def swap_files(directory, **options):

@@ -35,7 +35,7 @@ class group_sender(Node):
     ) -> None:
         super().__init__("group_sender", 0, 1)
         settings = {"sinks": sinks, "rate_b": rate or None, "symbols": symbols}
-        named = str(scheme or schemes_of(GROUP.name)[0])
+        named = schemes_of(GROUP.name)[0] if scheme is None else str(scheme)
         mode = scheme if isinstance(scheme, Mode) else parsed_mode(named, settings)
         if not mode.topology.is_shared:
             raise ValueError(f"scheme must be one of {', '.join(schemes_of(GROUP.name))}")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import CARRIERS, DATA_CARRIERS, FFT_SIZE
+from ..arguments import check_type
 from ..networks import Link, Network
 
 ComplexArray = NDArray[np.complexfloating]
@@ -104,6 +105,7 @@ class Levels:
 
 
 def checked_link(network: Network, name: str | None) -> str | None:
+    check_type("cut_link", name, str, type(None))
     names = [link.name for link in network.links]
     if name and name not in names:
         known = f"one of {', '.join(names)} in the network {network.name}"

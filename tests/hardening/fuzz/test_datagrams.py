@@ -10,11 +10,13 @@ from types import SimpleNamespace
 import numpy as np
 import pmt
 import pytest
-from gnuradio import wnc
+from gnuradio import gr, wnc
 from gnuradio.wnc import _native
 from gnuradio.wnc.nodes.controller import report_pdu
 from gnuradio.wnc.nodes.file_receiver import Receipt, State
 from gnuradio.wnc.nodes.files import Identity
+from gnuradio.wnc.nodes.messages import byte_pdu
+from gnuradio.wnc.schemes.per_sink import rates
 from gnuradio.wnc.testbed import datagrams
 from gnuradio.wnc.testbed.control import _COUNTERS
 from gnuradio.wnc.testbed.datagrams import Datagram, Kind, Refused, Stamp
@@ -23,12 +25,13 @@ from gnuradio.wnc.testbed.peers import Peers
 from gnuradio.wnc.testbed.settings import Data
 from gnuradio.wnc.testbed.settings import Testbed as Settings
 from gnuradio.wnc.testbed.side_link import receive_side_link
+from gnuradio.wnc.testbed.stations.group_stations import unpack_frames
 from gnuradio.wnc.testbed.stations.retransmission import Retransmission
 from gnuradio.wnc.testbed.supply import Supply
 from hypothesis import strategies as st
 
 from hardening.mutations import fuzz, mutated
-from support.flow import pdu, run, source_with_feedback, steered_source, steering_record
+from support.flow import finish, pdu, run, source_with_feedback, steered_source, steering_record
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -76,6 +79,34 @@ def test_hellos_and_side_links_leave_a_receiver_sane(hello, side_links):
     heard = run(gate, np.zeros(500, complex))
     assert len(heard) == 500
     assert np.isfinite(heard).all()
+
+
+FRAMES = (SAMPLES.parent / "1.1/frames.bin").read_bytes()
+
+
+@fuzz(mutated(st.just(FRAMES)), cost=2)
+def test_known_frames_are_refused_or_leave_a_sink_running(payload):
+    sink, taken = wnc.group_sink("B"), b""
+    with suppress(Refused):
+        for flow, round_, frame in unpack_frames(payload):
+            taken += struct.pack(">BHH", flow, round_, len(frame)) + frame
+            sink._decoder._post(pmt.intern("sent"), byte_pdu(frame, flow=flow, round=round_))
+        assert taken == payload
+    assert payload.startswith(taken)
+    graph = gr.top_block()
+    graph.connect(wnc.group_sender(2, rate=0.5, symbols=4, rounds=3), sink)
+    finish(graph)
+    assert (sink.stats()["bursts"], sink.stats()["packets"]) == (3, 0)
+
+
+@fuzz(st.sampled_from(["per-sink", "per-sink-common"]), st.lists(records(SINKS)), cost=3)
+def test_reports_lead_only_to_rates_that_a_group_can_have(scheme, reports):
+    controller = wnc.mode_controller(scheme=scheme)
+    for count, record in enumerate(reports):
+        record = record[:1] + struct.pack("<BH", 1 + count % 5, count) + record[4:]
+        controller._take(report_pdu("destination_a", sealed(record, "<")))
+    twelfths = rates.twelfths_of(controller._controller.choice.variant)
+    assert {0} != set(twelfths) <= {0, *rates.THRESHOLDS_DB}
 
 
 @fuzz(records(FEEDBACK) | mutated(st.just(FEEDBACK)), cost=2)
@@ -155,6 +186,7 @@ def test_no_steering_stalls_a_source_or_spoils_its_samples(steering):
             ("auto", "two-way"),
             ("three-step-nc", "butterfly"),
             ("lattice", "butterfly"),
+            ("multicast", "butterfly"),
         ]
     ),
     st.tuples(records(RELAYS), records(SINKS), records(SINKS)),
@@ -173,8 +205,9 @@ def test_reports_of_each_round_lead_only_to_modes_that_can_run(scheme, reports, 
                 struct.pack_into("<h", record, 592 + 8 * n, 700 * (count % 3))
             controller._take(report_pdu("relay", sealed(bytes(record), "<")))
     family, choice = controller._controller.family, controller._controller.choice
-    nb, ns, rate_b, rate_s = choice
-    _native.Format(nb, ns, family.planner.symbols, rate_b, rate_s, True, family.scheme or scheme[0])
+    nb, ns, rate_b, rate_s, variant = choice
+    name = family.scheme or scheme[0]
+    _native.Format(nb, ns, family.planner.symbols, rate_b, rate_s, True, name, variant=variant)
 
 
 @fuzz(

@@ -120,16 +120,20 @@ OWN_BOOKS = [
 ]
 
 
+LATER = dict(enumerate(["lattice", "codebook", "multicast", "per-sink", "marc", "nemo"], 12))
+LATER |= {62: "table", 63: "python"}
+
+
 @fuzz(
     st.integers(0, 2**32),
-    st.sampled_from([*range(11), 12, 62, 63]),
+    st.sampled_from([*range(11), *LATER]),
     st.sampled_from([*BOOKS, *OWN_BOOKS]),
     cost=3,
 )
 def test_no_node_is_harmed_by_a_header_of_version_2(seed, scheme, book):
     rng = np.random.default_rng(seed)
     while True:
-        fields = {"scheme": scheme, "code": rng.choice([0, 1, 7]), "short": rng.integers(2)}
+        fields = {"scheme": scheme, "code": rng.choice([0, 1, 2, 7]), "short": rng.integers(2)}
         fields |= {
             "mode": rng.integers(2**24)
             & rng.choice([0xFFFFFF, 0xFFFE00, 0xE3FE1F, 0xFC0000, 0xFFFF])
@@ -137,9 +141,7 @@ def test_no_node_is_harmed_by_a_header_of_version_2(seed, scheme, book):
         fields = {name: int(value) for name, value in fields.items()}
         if found := _native.header_format(version_2(**fields, last_symbol=int(rng.integers(20)))):
             break
-    header = {
-        "scheme": (dict(enumerate(SCHEMES)) | {12: "lattice", 62: "table", 63: "python"})[scheme]
-    }
+    header = {"scheme": (dict(enumerate(SCHEMES)) | LATER)[scheme]}
     header |= {
         "mode": fields["mode"],
         "code": fields["code"],

@@ -25,6 +25,8 @@ __all__ = [
 
 _MOST_WORDS = 64
 _LIMIT = 1e6
+#: What the criteria allow, for codewords of unit size.
+_ROUNDING = 1e-9
 #: The paper's Tables 2 and 3: A's two codewords, and B's first. B's second is its negative.
 _TABLES = {
     "I": ((-1, 1), (1, -1), (1, 1)),
@@ -81,9 +83,12 @@ def alphabet(size: int) -> Complexes:
 def binary_codebooks(first_a: ArrayLike, first_b: ArrayLike, step: complex = 1) -> Codebooks:
     """Algorithm 1, from the first codewords. A's second is `step` away, at right angles to B."""
     a, b = _vector("first_a", first_a), _vector("first_b", first_b)
-    if not step or not b.any():
+    length = checked_complexes("step", step, _LIMIT)
+    if length.ndim:
+        raise ValueError("step must be one number")
+    if not length or not b.any():
         raise ValueError("step and first_b must not be zero")
-    second = a - checked_complexes("step", step, _LIMIT) * _perpendicular(b)
+    second = a - length * _perpendicular(b)
     return Codebooks(np.array([a, second]), np.array([b, -b]))
 
 
@@ -104,12 +109,14 @@ def plain_codebooks(points: ArrayLike) -> Codebooks:
     return _checked((column, column))
 
 
-def criteria(codebooks: Codebooks, tolerance: float = 1e-9) -> Criteria:
+def criteria(codebooks: Codebooks) -> Criteria:
     a, b = _checked(codebooks)
     products = b @ b.conj().T
     crossed = (a - a[0]) @ b.conj().T
     errors = np.ptp(products.diagonal().real), np.abs(products.imag).max(), np.abs(crossed).max()
-    return Criteria(*(bool(each <= tolerance) for each in errors))
+    return Criteria(
+        *(bool(each <= _ROUNDING * max(1, np.abs([a, b]).max()) ** 2) for each in errors)
+    )
 
 
 def minimum_distance(codebooks: Codebooks, alpha: ArrayLike) -> Floats:

@@ -35,7 +35,9 @@ class RootLdpcCode(ChannelCode):
 
     @classmethod
     def fits(cls, info_bits: int, coded_bits: int) -> bool:
-        return 0 < 2 * coded_bits == 3 * info_bits and _native.RootCode.fits(info_bits // 2, 0)
+        info_bits = checked_count("info_bits", info_bits, 0, 1 << 31)
+        has_rate = 2 * checked_count("coded_bits", coded_bits, 0, 1 << 31) == 3 * info_bits
+        return has_rate and _native.RootCode.fits(info_bits // 2, 0)
 
     def encode(self, bits: ArrayLike) -> Bits:
         return self._code.encode(bits)

@@ -50,6 +50,12 @@ class nemo_sender(source):
         while (packet := traffic.next_packet()) is not None:
             self.send(packet)
 
+    def set_mode(
+        self, nb: int, ns: int, *, rate_b: float | None = None, rate_s: float | None = None
+    ) -> None:
+        """`nb` is the degree, and the others mean nothing here."""
+        super().set_mode(nb, checked_count("ns", ns, 0, 8), rate_b=rate_b, rate_s=rate_s)
+
 
 class _Readings(MessageSink):
     """Passes each of the latest survey's readings on once."""

@@ -11,7 +11,8 @@ from ..python.interface import Bits, ChannelCode
 class Gf64LdpcCode(ChannelCode):
     """Six bits are a symbol, and each symbol is in two checks. Words lie along the last axis.
 
-    It has any lengths up to 73,728 code bits that leave 24 or more for parity, and is systematic.
+    It has any lengths up to 73,728 code bits with 6 or more of information and 24 of parity. It is
+    systematic, and a symbol's first bit is its highest.
     """
 
     def __init__(self, info_bits: int, coded_bits: int) -> None:
@@ -23,7 +24,7 @@ class Gf64LdpcCode(ChannelCode):
 
     @classmethod
     def fits(cls, info_bits: int, coded_bits: int) -> bool:
-        return min(info_bits, coded_bits) > 0 and _native.Gf64Code.fits(info_bits, coded_bits)
+        return _native.Gf64Code.fits(info_bits, coded_bits)
 
     def encode(self, bits: ArrayLike) -> Bits:
         return self._code.encode(bits)
