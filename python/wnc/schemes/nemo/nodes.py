@@ -62,9 +62,9 @@ class _Readings(MessageSink):
 
     def __init__(self, degree: int) -> None:
         super().__init__(self._take)
-        self._degree, self._port = degree, pmt.intern("out")
+        self._degree, self._out = degree, pmt.intern("out")
         self.survey, self.sensors = 0, set[int]()
-        self.message_port_register_out(self._port)
+        self.message_port_register_out(self._out)
 
     def _take(self, pdu: Any) -> None:
         for survey, sensor, data in readings_in(pdu_bytes(pdu), self._degree):
@@ -72,7 +72,7 @@ class _Readings(MessageSink):
                 self.survey, self.sensors = survey, set()
             if sensor not in self.sensors:
                 self.sensors.add(sensor)
-                self.message_port_pub(self._port, byte_pdu(data, survey=survey, sensor=sensor))
+                self.message_port_pub(self._out, byte_pdu(data, survey=survey, sensor=sensor))
 
     def stop(self) -> bool:
         self.drain()
