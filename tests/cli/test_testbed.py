@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from support.lab import WNC, run_wnc, udp_socket, wait_until, write_testbed
+from support.theory import count_range
 
 
 @pytest.fixture
@@ -229,7 +230,10 @@ def test_each_scheme_s_own_file_swaps_files_and_replays(tmp_path, scheme, air):
     config = write_testbed(tmp_path / "lab.yaml", lead_factor=3, scheme=scheme, virtual=air)
     files = ["--send-a=in", "--send-b=in", "--recv-a=a", "--recv-b=b", "--record=rec"]
     report = report_of("testbed", "--config", config, *files, cwd=tmp_path)
-    assert (report["scheme"], report["fer_a"], report["fer_b"]) == (scheme, 0, 0)
+    # With retransmission, adaptation keeps no margin, and up to 1% of the frames fail.
+    allowed = count_range(report["rounds"], 0.01)[1] if report["adapt"] else 0
+    assert report["scheme"] == scheme
+    assert max(report["fer_a"], report["fer_b"]) * report["rounds"] <= allowed
     report_of("replay", "rec", "--recv-a=again", cwd=tmp_path)
     assert {(tmp_path / name).read_bytes() for name in ("a", "b", "again")} == {content}
     if scheme == "nested":

@@ -79,7 +79,7 @@ def test_every_family_of_the_two_way_relay_has_rounds_of_one_length(kind, symbol
     mode = wnc.load_scheme("auto", network="two-way", symbols=symbols, adapt=kind)
     assert mode.symbols - symbols in (0, 1)
     for family in mode.definition._families(TWO_WAY, kind, symbols, stored_calibration()):
-        nb, ns, rate_b, rate_s = family.planner.safe
+        nb, ns, rate_b, rate_s, _ = family.planner.safe
         sent = wnc._native.Format(
             nb, ns, family.planner.symbols, rate_b, rate_s, True, family.scheme
         )

@@ -142,7 +142,7 @@ def test_estimated_channels_cost_the_analog_relay_under_2_db(waveform, seed):
         ("--scheme nested --adapt uncoded", "only with a code"),
         ("--scheme analog --adapt coded", "not analog"),
         ("--scheme analog --nb 0", "not supported"),
-        ("--flow-a 2", "only for the nested scheme"),
+        ("--flow-a 2", "only for the scheme multicast or multicast-equal or nested"),
     ],
 )
 def test_a_bad_choice_is_refused_in_one_line(arguments, cause):

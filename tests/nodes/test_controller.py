@@ -129,7 +129,7 @@ def test_every_choice_can_run_and_lies_inside_its_bound(mac, hsi, bc, symbols, s
     planner = find_scheme(scheme)._planner("coded", symbols, stored_calibration().without_modem())
     flat = [np.full(48, value) for value in (mac, bc, hsi)]
     choice = planner.outlook(Links(flat[0], None, [flat[1]], [flat[2]])).best()
-    Mode(scheme=scheme, symbols=symbols, **choice._asdict())
+    Mode(scheme=scheme, symbols=symbols, **find_scheme(scheme)._fixed_at(choice))
     if scheme == "butterfly" and choice != planner.safe and max(mac, hsi, bc) > -10:
         region = theory.rate_region(choice.nb, choice.ns, mac, max(hsi, -10), 200)
         assert choice.bits() < region.r_b + region.r_s

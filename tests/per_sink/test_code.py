@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The LDPC code over GF(64)."""
 
-import itertools
 from functools import reduce
 from operator import xor
 
@@ -49,10 +48,9 @@ def test_it_is_linear_and_systematic_at_any_length(info_bits, coded_bits):
     assert np.array_equal(code.decode(llrs), a)
 
 
-def product(a, b):
-    """Of polynomials, modulo x^6 + x + 1."""
-    powers = itertools.accumulate(range(5), lambda x, _: x << 1 ^ 67 * (x >> 5), initial=a)
-    return reduce(xor, (power * (b >> n & 1) for n, power in enumerate(powers)))
+def product(value, power):
+    """With that power of x, modulo x^6 + x + 1."""
+    return reduce(lambda each, _: each << 1 ^ 0b1000011 * (each >> 5), range(power), value)
 
 
 def test_a_word_meets_its_checks_and_each_symbol_is_in_two():

@@ -123,7 +123,7 @@ def test_every_cut_and_flipped_bit_is_malformed(source):
         flipped = good[:n] + bytes([good[n] ^ 1 << n % 8]) + good[n + 1 :]
         assert {source.send(good[:n]), source.send(flipped)} == {"malformed"}
     assert source.send(source.build(kind=99)) == "malformed"
-    assert source.send(source.build(ends=(9, 9))) == "malformed"
+    assert source.send(source.build(ends=(99, 99))) == "malformed"
     assert source.send(good) == "accepted"
 
 

@@ -165,7 +165,7 @@ def test_no_stream_command_comes_before_a_slow_source_has_started(open_lab, monk
 def test_a_peer_that_two_unanswered_reads_hold_up_is_not_gone_but_gets_no_data(monkeypatch):
     known = peers.Peers(link := SimpleNamespace(peers=["relay"], handlers={}), settings=7)
     (hear,) = link.handlers.values()
-    hear("relay", peers._LAYOUT.pack(*peers.Hello(ready=True, settings=7)))
+    hear("relay", peers._LAYOUT.pack(*peers.Hello(ready=True, settings=7)[:-1]))
     heard = time.monotonic_ns()
     for seconds, there, ready in ((0.1, True, True), (1.1, True, False), (2, False, False)):
         later = SimpleNamespace(monotonic_ns=lambda seconds=seconds: heard + int(seconds * 1e9))

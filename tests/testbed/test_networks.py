@@ -23,9 +23,11 @@ def test_files_arrive(tmp_path, mode, virtual, flows):
     for flow in flows:
         (tmp_path / flow).write_bytes(rng.bytes(8000))
         data |= {f"send_{flow}": flow, f"recv_{flow}": f"{flow}.out"}
-    if len(flows) == 2:
-        timing["relay_lead"] = 0.18 * SLOWDOWN
     settings = {"radio": {"samp_rate": 1e6 / SLOWDOWN}, "timing": timing, "data": data}
+    if "sinks" in mode:
+        settings["source"] = {"clock_source": "internal", "time_source": "none"}
+    else:
+        timing["relay_lead"] = 0.18 * SLOWDOWN
     (tmp_path / "lab.yaml").write_text(json.dumps(settings | {"mode": mode, "virtual": virtual}))
     result = run_wnc("testbed", "--config", tmp_path / "lab.yaml", "--json")
     assert result.returncode == 0, result.stderr

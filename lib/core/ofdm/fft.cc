@@ -4,7 +4,9 @@
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
+#include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <mutex>
 
 namespace gr::wnc::core {
@@ -13,10 +15,16 @@ FftPlan::FftPlan(Direction direction, int size, Complex* in, Complex* out)
 {
     // FFTW's planner is shared with every other block in the process.
     const std::scoped_lock lock(fft::planner::mutex());
-    // A measured plan would depend on timing, and a run's last bits on the plan.
+    // A measured plan would depend on timing, and a run's last bits on the plan. FFTW would
+    // also take one that another block has measured, so its wisdom is put aside meanwhile.
+    const std::unique_ptr<char, decltype(&std::free)> wisdom(fftwf_export_wisdom_to_string(),
+                                                             &std::free);
+    fftwf_forget_wisdom();
     d_plan = fftwf_plan_dft_1d(
         size, reinterpret_cast<fftwf_complex*>(in), reinterpret_cast<fftwf_complex*>(out),
         direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    if (wisdom)
+        fftwf_import_wisdom_from_string(wisdom.get());
 }
 
 FftPlan::~FftPlan()

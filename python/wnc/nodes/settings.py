@@ -142,7 +142,7 @@ class Mode:
         for name, declared in self.scheme_options().items():
             if declared._exclusive and self.own[name] and name not in scheme._own_options():
                 owners = [key for key, each in built_in().items() if name in each._own_options()]
-                raise ValueError(f"{name} is only for the {' or the '.join(owners)} scheme")
+                raise ValueError(f"{name} is only for the scheme {' or '.join(owners)}")
         vars(self).update(scheme._completed(self))
         if self.adapt and (self.rate_b or self.rate_s):
             raise ValueError("adapt chooses the code rates, so give none")

@@ -80,7 +80,7 @@ def alphabet(size: int) -> Complexes:
     return np.asarray(np.exp(2j * np.pi * np.argsort(places ^ places >> 1) / size))
 
 
-def binary_codebooks(first_a: ArrayLike, first_b: ArrayLike, step: complex = 1) -> Codebooks:
+def binary_codebooks(first_a: ArrayLike, first_b: ArrayLike, step: complex = 1 + 0j) -> Codebooks:
     """Algorithm 1, from the first codewords. A's second is `step` away, at right angles to B."""
     a, b = _vector("first_a", first_a), _vector("first_b", first_b)
     length = checked_complexes("step", step, _LIMIT)
