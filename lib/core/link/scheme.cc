@@ -75,7 +75,7 @@ Plan checked_plan(const Scheme& scheme, const Choice& choice, int symbols, const
     format.short_broadcast = scheme.has(Scheme::shortens);
     if (const Plan asked = scheme.plan(format).value_or(Plan()); asked.coded())
         format.code = (asked.own_code ? *asked.own_code : code_to_send(book)).number();
-    const Plan plan = plan_of(format).value_or(Plan());
+    Plan plan = plan_of(format).value_or(Plan());
     const auto has_room = [&](Role flow) {
         const bool is_left_out = plan.labels(flow) > 0 && plan.information_bits(flow) == 0;
         return is_left_out || plan.frame_bytes(flow) > frame_overhead;

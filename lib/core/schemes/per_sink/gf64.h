@@ -30,8 +30,8 @@ constexpr unsigned inverse(unsigned power) { return (order - power) % order; }
 /// In nats. No value is ruled out altogether, since interference may be what makes it seem so.
 constexpr float most_surprise = 16;
 
-/// Sum-product decoding, from the odds' logarithms. True if the `symbols` that it finds meet every
-/// check.
-bool decode(const Gf64Graph& graph, std::vector<Gf64Odds> logarithms, Bytes& symbols);
+/// Sum-product decoding, from the odds' logarithms, which it overwrites. True if the `symbols` that
+/// it finds meet every check.
+bool decode(const Gf64Graph& graph, std::vector<Gf64Odds>& logarithms, Bytes& symbols);
 
 } // namespace gr::wnc::core::gf64

@@ -137,7 +137,7 @@ bool Gf64Code::decode_qam(const Observation& seen, const uint8_t* known, uint8_t
 bool Gf64Code::decode_odds(std::vector<Gf64Odds> logarithms, uint8_t* bits) const
 {
     Bytes word(symbols());
-    const bool passed = gf64::decode(d_graph, std::move(logarithms), word);
+    const bool passed = gf64::decode(d_graph, logarithms, word);
     for (size_t n = 0; n < d_info_bits; ++n)
         bits[n] = word[n / width] >> (width - 1 - n % width) & 1U;
     return passed;

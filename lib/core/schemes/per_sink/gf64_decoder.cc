@@ -259,7 +259,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::wnc::core {
 HWY_EXPORT(decode_gf64);
 
-bool gf64::decode(const Gf64Graph& graph, std::vector<Gf64Odds> logarithms, Bytes& symbols)
+bool gf64::decode(const Gf64Graph& graph, std::vector<Gf64Odds>& logarithms, Bytes& symbols)
 {
     return HWY_DYNAMIC_DISPATCH(decode_gf64)(graph, logarithms, symbols);
 }
