@@ -29,6 +29,7 @@ from .schemes.direct.nodes import link_receiver, link_sender
 from .schemes.lattice import theory as lattice
 from .schemes.marc import model as marc
 from .schemes.marc.code import RootLdpcCode
+from .schemes.multi_way import model as multi_way
 from .schemes.multicast import model as multicast
 from .schemes.nc_arq import model as nc_arq
 from .schemes.nc_arq.air import nc_arq_air
@@ -60,6 +61,7 @@ __all__ = [
     "map_book",
     "maps",
     "marc",
+    "multi_way",
     "multicast",
     "nc_arq",
     "nc_arq_air",

@@ -54,6 +54,7 @@ def test_names():
         "multicast": "3 4 5 6",
         "per-sink": "5 6 7 9 10 11",
         "marc": "8 9",
+        "multi-way": "3 4 5",
         "nemo": "2 3 5c 6 7a 8",
     }
     names = [f"{paper}-{number}" for paper, numbers in papers.items() for number in numbers.split()]
@@ -70,6 +71,7 @@ def test_a_name_with_a_dot_keeps_it_in_its_files(tmp_path):
 
 def test_the_special_issue_s_figures_are_drawn(tmp_path):
     names = ["codebook-7", "codebook-8", "multicast-3", "per-sink-6", "marc-9", "nemo-5c"]
+    names += ["multi-way-4", "multi-way-5"]
     result = wnc("reproduce", *names, "--out", tmp_path, "--effort", 0.02)
     assert (result.returncode, result.stderr) == (0, "")
     assert all(matplotlib.image.imread(tmp_path / f"{name}.png").std() > 0.05 for name in names)

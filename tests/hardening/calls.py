@@ -47,6 +47,7 @@ _FLOWS = {"bits": [2, 4]}
 _WORD, _BITS = {"length": 20}, np.arange(20, dtype=np.uint8) % 2
 _FLAT = dict.fromkeys(["h_a", "h_b"], 1.0)
 _CHANNELS = analog.Channels(TAPS, TAPS[::-1], 0.1, 0.05)
+_BEAMED = np.array([[4, 1j], [-2, 3]])
 #: Where a name means something else, by the end of the callable's path.
 SPECIAL = {
     "Demapper": {"labels": XOR},
@@ -91,6 +92,11 @@ SPECIAL = {
     "RootLdpcCode.encode": {"bits": np.arange(96) % 2},
     "RootLdpcCode.decode": {"llrs": np.cos(np.arange(144))},
     "marc.word_error_rate": {"code": wnc.RootLdpcCode(96, 144)},
+    "multi_way.design": {"channels": _BEAMED},
+    **{
+        f"multi_way.{name}": {"channels": _BEAMED, "beams": wnc.multi_way.design(_BEAMED)}
+        for name in ("optimise", "rates", "sum_rate")
+    },
     "codebook.example": {"name": "I"},
     "multicast.allocate": {"sources": 10.0, "relays": 10.0, "method": "bound"},
     "nemo.demodulate": {"symbol": 1j, "weights": TAPS, "known": [0, 1]},

@@ -32,7 +32,7 @@ def wrong_values(name, usual, default):
         wrong += ["text", "1"]
     if isinstance(usual, bool):
         return wrong
-    if default != "None" and name not in ("adapt", "phase_deg", "cut_link"):
+    if default != "None" and name not in ("adapt", "phase_deg", "cut_link", "hub"):
         wrong.append(None)
     if isinstance(usual, int | float) and name[0] != "h":
         wrong += [np.nan, -(10**30), *([] if name == "dc" else [1j])]
