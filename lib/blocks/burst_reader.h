@@ -13,6 +13,8 @@ class BurstReader : public Reporter
 protected:
     /// Called with the lock held.
     virtual void on_burst(core::Burst burst) = 0;
+    /// The same as a burst begins, so also for one that the next will cut short.
+    virtual void on_arrival(const core::Arrival& /*arrival*/) {}
 
     /// Call with the lock held. Consumes `count` items of input 0.
     void read_bursts(const void* input, int count)
@@ -51,6 +53,8 @@ private:
         d_broken += (d_missing > 0 ? 1 : 0) + (arrival ? 0 : 1);
         if (!arrival)
             warn_once("ignoring a burst whose tag is not an OFDM Receiver's");
+        else
+            on_arrival(*arrival);
         d_missing = arrival ? core::preamble_rows + arrival->symbols() : 0;
         d_burst = { arrival.value_or(core::Arrival()), {} };
         d_burst.rows.reserve(d_missing);

@@ -56,7 +56,6 @@ private:
         const core::Header header = burst.arrival.header();
         const bool is_broadcast = d_destination.is_broadcast(header);
         const bool with_guess = has_listener(d_guess_port);
-        watch_slots(burst.arrival);
         while (const auto overdue = d_destination.settle_overdue(header, with_guess))
             pass_on(*overdue, start);
         pass_on(d_destination.receive(std::move(burst), with_guess), start);
@@ -125,7 +124,8 @@ private:
                          "give it role A, or the other destination's samples");
     }
 
-    void watch_slots(const core::Arrival& arrival)
+    /// A broadcast that overlaps is mostly cut short.
+    void on_arrival(const core::Arrival& arrival) override
     {
         const std::optional<int64_t> overlap = d_slots.overlap(arrival);
         if (!overlap)
