@@ -2,6 +2,8 @@
 """Shared code asks a scheme, and never tests which one it is."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -112,3 +114,9 @@ def test_every_option_has_help_and_a_default_in_its_range():
         assert each.help.endswith("."), name
         assert each.default is None or each._parse(each.default) == each.default, name
         assert getattr(Scenario(), name) == each.default
+
+
+def test_a_program_that_has_not_loaded_the_commands_is_told_of_a_mistyped_scheme():
+    program = "from gnuradio import wnc; wnc.load_scheme('butterfy')"
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert result.stderr.splitlines()[-1].startswith("ValueError")

@@ -84,6 +84,8 @@ def scheme_key(text: str) -> str:
         return absolute_name(text if os.path.lexists(text) else os.path.expanduser(text))
     if text in _on_path():
         return os.path.abspath(_on_path()[text])
+    # It must come first, since a folder's commands import it, and it lists them.
+    importlib.import_module("..cli", __package__)
     for command in (each for module in folder_modules("commands") for each in module.COMMANDS):
         if command.name == text.lower():
             raise ValueError(f"the scheme {text!r} has a command of its own: wnc {command.name}")
