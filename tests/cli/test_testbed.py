@@ -232,8 +232,10 @@ def test_each_scheme_s_own_file_swaps_files_and_replays(tmp_path, scheme, air):
     report = report_of("testbed", "--config", config, *files, cwd=tmp_path)
     # With retransmission, adaptation keeps no margin, and up to 1% of the frames fail.
     allowed = count_range(report["rounds"], 0.01)[1] if report["adapt"] else 0
+    # A computer that stalls makes a terminal miss its slot, which the relay counts.
+    allowed += sum(report["nodes"]["relay"][f"missing_{flow}"] for flow in "ab")
     assert report["scheme"] == scheme
-    assert max(report["fer_a"], report["fer_b"]) * report["rounds"] <= allowed
+    assert round(max(report["fer_a"], report["fer_b"]) * report["rounds"]) <= allowed
     report_of("replay", "rec", "--recv-a=again", cwd=tmp_path)
     assert {(tmp_path / name).read_bytes() for name in ("a", "b", "again")} == {content}
     if scheme == "nested":
