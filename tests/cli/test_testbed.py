@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from support.lab import WNC, run_wnc, udp_socket, wait_until, write_testbed
-from support.theory import count_range
 
 
 @pytest.fixture
@@ -227,15 +226,12 @@ def test_fading_costs_the_frames_that_it_does_in_the_loopback(slow):
 def test_each_scheme_s_own_file_swaps_files_and_replays(tmp_path, scheme, air):
     content = np.random.default_rng(4).bytes(9000)
     (tmp_path / "in").write_bytes(content)
-    config = write_testbed(tmp_path / "lab.yaml", lead_factor=3, scheme=scheme, virtual=air)
+    # No frame may be lost, so the leads must outlast a stall of the computer.
+    config = write_testbed(tmp_path / "lab.yaml", lead_factor=6, scheme=scheme, virtual=air)
     files = ["--send-a=in", "--send-b=in", "--recv-a=a", "--recv-b=b", "--record=rec"]
-    report = report_of("testbed", "--config", config, *files, cwd=tmp_path)
-    # With retransmission, adaptation keeps no margin, and up to 1% of the frames fail.
-    allowed = count_range(report["rounds"], 0.01)[1] if report["adapt"] else 0
-    # A computer that stalls makes a terminal miss its slot, which the relay counts.
-    allowed += sum(report["nodes"]["relay"][f"missing_{flow}"] for flow in "ab")
-    assert report["scheme"] == scheme
-    assert round(max(report["fer_a"], report["fer_b"]) * report["rounds"]) <= allowed
+    # Retransmission would give up the adaptation's margin, and run on until the receipts come.
+    report = report_of("testbed", "--config", config, *files, "--reliable=off", cwd=tmp_path)
+    assert (report["scheme"], report["fer_a"], report["fer_b"]) == (scheme, 0, 0)
     report_of("replay", "rec", "--recv-a=again", cwd=tmp_path)
     assert {(tmp_path / name).read_bytes() for name in ("a", "b", "again")} == {content}
     if scheme == "nested":
